@@ -1,0 +1,11 @@
+//! Newick, NEXUS and PACE text.
+
+mod newick;
+mod nexus;
+mod reader;
+mod scanner;
+mod splitter;
+mod write;
+
+pub use reader::{MAX_STATEMENT_BYTES, Reader, parse_one};
+pub use write::{quote, write_forest};

@@ -1,0 +1,12 @@
+//! Convex characters, legal matchings, agreement forests and parsimony distance, after
+//! "Convex characters, algorithms and matchings" by Kelk, Meuwese and Wagner.
+
+pub mod control;
+mod error;
+pub mod family;
+pub mod format;
+pub mod random;
+pub mod simd;
+pub mod tree;
+
+pub use error::{Error, Result};

@@ -1,0 +1,21 @@
+//! Trees as flat arenas. Nothing here recurses on depth.
+
+mod arena;
+mod binary;
+mod chains;
+mod core_tree;
+mod edit;
+mod generate;
+mod pair;
+mod subtrees;
+pub mod taxa;
+
+pub use arena::{Builder, MAX_TAXA, Tree};
+pub use binary::Binary;
+pub(crate) use chains::common_chains;
+pub use core_tree::CoreTree;
+pub use pair::{NamedPair, Pair};
+pub(crate) use subtrees::common_subtrees;
+
+/// Stands for "no node" and "no taxon".
+pub const NONE: u32 = u32::MAX;
