@@ -65,10 +65,7 @@ pub struct Control<'a> {
 
 impl<'a> Control<'a> {
     pub fn watched_by(monitor: &'a Monitor<'a>) -> Self {
-        Self {
-            monitor: Some(monitor),
-            ..Self::default()
-        }
+        Self { monitor: Some(monitor), ..Self::default() }
     }
 
     pub fn with_threads(self, threads: usize) -> Self {
@@ -80,18 +77,12 @@ impl<'a> Control<'a> {
         let end = seconds
             .and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok())
             .and_then(|limit| Instant::now().checked_add(limit));
-        Self {
-            deadline: [self.deadline, end].into_iter().flatten().min(),
-            ..self
-        }
+        Self { deadline: [self.deadline, end].into_iter().flatten().min(), ..self }
     }
 
     /// For a sub-problem, whose bounds are not bounds on the caller's answer.
     pub fn silenced(self) -> Self {
-        Self {
-            silent: true,
-            ..self
-        }
+        Self { silent: true, ..self }
     }
 
     pub fn threads(&self) -> usize {
@@ -193,7 +184,5 @@ impl<'a> Control<'a> {
 
 /// Locks without regard to poisoning: a panic in a worker is passed on when it is joined.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex
-        .lock()
-        .unwrap_or_else(|poisoned| poisoned.into_inner())
+    mutex.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
 }

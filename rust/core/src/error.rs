@@ -10,6 +10,8 @@ pub enum Error {
         line: usize,
         column: usize,
         message: String,
+        /// Whether the input ends inside a tree that is not its first.
+        cut_off: bool,
     },
     /// A tree, or a pair of trees, that the call cannot take.
     #[error("{0}")]

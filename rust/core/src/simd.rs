@@ -13,13 +13,11 @@ pub enum Level {
 /// The best level this CPU has. `PHYLOCONVEX_SIMD=portable` or `avx2` lowers it.
 pub fn level() -> Level {
     static LEVEL: OnceLock<Level> = OnceLock::new();
-    *LEVEL.get_or_init(
-        || match (std::env::var("PHYLOCONVEX_SIMD").as_deref(), detect()) {
-            (Ok("portable"), _) => Level::Portable,
-            (Ok("avx2"), Level::Avx512) => Level::Avx2,
-            (_, best) => best,
-        },
-    )
+    *LEVEL.get_or_init(|| match (std::env::var("PHYLOCONVEX_SIMD").as_deref(), detect()) {
+        (Ok("portable"), _) => Level::Portable,
+        (Ok("avx2"), Level::Avx512) => Level::Avx2,
+        (_, best) => best,
+    })
 }
 
 fn detect() -> Level {
@@ -56,4 +54,11 @@ pub(crate) fn vectorised<T>(kernel: impl FnOnce() -> T) -> T {
         }
     }
     kernel()
+}
+
+/// For a loop whose body is already one vector operation. Left alone, the compiler vectorises across its
+/// rounds with gathers, at a third of the speed.
+#[inline(always)]
+pub(crate) fn keep_loop_scalar() {
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
 }

@@ -45,10 +45,7 @@ impl CharacterRule {
             (!tree.is_leaf(node)).then(|| tree.kids(node))
         });
         Self {
-            layout: Arc::new(Layout {
-                shape,
-                leaves_before,
-            }),
+            layout: Arc::new(Layout { shape, leaves_before }),
             leaves_below,
             taxa,
             min_taxa: min_taxa.max(1),
@@ -109,17 +106,14 @@ impl Rule for CharacterRule {
         // The state that leaves each node upward, and how many of its taxa it has gathered.
         let mut open = vec![None; self.shape().node_count()];
         for node in (0..open.len()).rev() {
-            let gathered = match self
-                .shape()
-                .children(node)
-                .map(|pair| pair.map(|child| open[child]))
-            {
-                None => Some((row[self.layout.leaves_before[node] as usize], 1)),
-                Some([Some((state, x)), Some((other, y))]) => {
-                    Some((state == other).then_some((state, x + y))?)
-                }
-                Some([first, second]) => first.or(second),
-            };
+            let gathered =
+                match self.shape().children(node).map(|pair| pair.map(|child| open[child])) {
+                    None => Some((row[self.layout.leaves_before[node] as usize], 1)),
+                    Some([Some((state, x)), Some((other, y))]) => {
+                        Some((state == other).then_some((state, x + y))?)
+                    }
+                    Some([first, second]) => first.or(second),
+                };
             open[node] = gathered.filter(|&(state, taxa)| taxa < sizes[state as usize]);
         }
         Some(open.iter().map(Option::is_some).collect())
@@ -130,10 +124,8 @@ impl Rule for CharacterRule {
     }
 
     fn entries_from(&self, node: usize) -> Range<usize> {
-        self.layout
-            .leaves_before
-            .get(node)
-            .map_or(self.width(), |&entry| entry as usize)..self.width()
+        self.layout.leaves_before.get(node).map_or(self.width(), |&entry| entry as usize)
+            ..self.width()
     }
 
     fn entry_bytes(&self) -> usize {
@@ -176,15 +168,8 @@ impl Labels {
 
 impl Painter for Labels {
     fn paint(&mut self, node: usize, marked: bool, row: &mut [u32]) {
-        let Layout {
-            shape,
-            leaves_before,
-        } = &*self.layout;
-        let top = if marked {
-            self.top[shape.parent(node)]
-        } else {
-            node as u32
-        };
+        let Layout { shape, leaves_before } = &*self.layout;
+        let top = if marked { self.top[shape.parent(node)] } else { node as u32 };
         self.top[node] = top;
         if shape.children(node).is_none() {
             let first = self.known_first_leaf(top, node).unwrap_or(node);
@@ -198,7 +183,6 @@ impl Painter for Labels {
             return NONE;
         }
         let top = self.top[self.layout.shape.parent(node)];
-        self.known_first_leaf(top, painted)
-            .map_or(top, |leaf| leaf as u32)
+        self.known_first_leaf(top, painted).map_or(top, |leaf| leaf as u32)
     }
 }

@@ -9,6 +9,7 @@ use super::layers::{check_memory, count};
 use super::plan::{Plan, Position};
 use super::rank::Counts;
 use super::rows::{ByteTail, Rows, encode, stored_span};
+use super::walk::choose_cut;
 use super::{Painter, Rule, State, Tail, Walk};
 use crate::control::Control;
 use crate::{Error, Result};
@@ -72,7 +73,7 @@ impl Family {
 
     /// The number of items, saturating.
     pub fn small_count(&self, control: &Control) -> Result<u64> {
-        Ok(self.plan(control)?.map_or(0, |plan| plan.largest[0]))
+        Ok(self.plan(control)?.map_or(0, |plan| plan.ways[0]))
     }
 
     fn tables(&self, control: &Control) -> Result<(&Plan, &Counts)> {
@@ -85,9 +86,7 @@ impl Family {
 
     fn position(&self, rank: &BigUint, control: &Control) -> Result<Position> {
         if rank.is_zero() {
-            return Ok(Position::first(
-                self.plan(control)?.ok_or_else(out_of_range)?,
-            ));
+            return Ok(Position::first(self.plan(control)?.ok_or_else(out_of_range)?));
         }
         let (plan, counts) = self.tables(control)?;
         if rank >= counts.of(plan.cells.len() as u32 - 1) {
@@ -101,12 +100,7 @@ impl Family {
         let position = self.position(rank, control)?;
         let plan = self.plan(control)?.ok_or_else(out_of_range)?;
         let (mut row, mut bytes) = (vec![0; self.rule.width()], Vec::new());
-        position.paint(
-            plan,
-            0..plan.shape.node_count(),
-            &mut *self.rule.painter(),
-            &mut row,
-        );
+        position.paint(plan, 0..plan.shape.node_count(), &mut *self.rule.painter(), &mut row);
         encode(&row, self.rule.entry_bytes(), &mut bytes);
         Ok(bytes)
     }
@@ -116,11 +110,8 @@ impl Family {
         let marks = self.rule.marks(row)?;
         let mut states = vec![State::default(); marks.len()];
         for node in (0..marks.len()).rev() {
-            let children = self
-                .rule
-                .shape()
-                .children(node)
-                .map(|pair| pair.map(|child| states[child]));
+            let children =
+                self.rule.shape().children(node).map(|pair| pair.map(|child| states[child]));
             states[node] = self.rule.step(node, children, marks[node])?;
         }
         Some(marks)
@@ -147,13 +138,11 @@ impl Family {
         &self,
         painter: Box<dyn Painter>,
         width: usize,
-        block_size: u64,
-        empty: impl FnOnce(usize) -> T,
+        cut: usize,
+        empty: T,
         control: &Control,
     ) -> Result<Option<Walk<T>>> {
-        Ok(self
-            .plan(control)?
-            .map(|plan| Walk::new(plan.clone(), painter, width, block_size, empty)))
+        Ok(self.plan(control)?.map(|plan| Walk::new(plan.clone(), painter, width, cut, empty)))
     }
 
     /// Moves a walk to the block that holds `rank`, and returns the item's place in that block.
@@ -180,18 +169,15 @@ impl Family {
     pub fn rows(&self, start: &BigUint, expected: u64, control: &Control) -> Result<Rows> {
         let (width, entry_bytes) = (self.rule.width(), self.rule.entry_bytes());
         // Larger blocks turn the odometer less often, and cost more to paint the first time.
-        let block_size = expected.min(self.small_count(control)?).isqrt().min(1024);
-        let block_size = block_size.min((1 << 24) / (width as u64 + 1));
-        let empty = |cut| {
-            ByteTail::new(
-                stored_span(self.rule.entries_from(cut), width, entry_bytes),
-                entry_bytes,
-            )
-        };
-        let mut walk = self.walk(self.rule.painter(), width, block_size, empty, control)?;
-        let offset = walk
-            .as_mut()
-            .map_or(Ok(0), |walk| self.seek(walk, start, control))?;
+        let cached_rows = (expected.min(self.small_count(control)?) / 32).min(1 << 14);
+        let cached_rows = cached_rows.min((1 << 24) / (width as u64 + 1));
+        let cut = self.plan(control)?.map_or(0, |plan| choose_cut(plan, cached_rows));
+        let empty = ByteTail::new(
+            stored_span(self.rule.entries_from(cut), width, entry_bytes),
+            entry_bytes,
+        );
+        let mut walk = self.walk(self.rule.painter(), width, cut, empty, control)?;
+        let offset = walk.as_mut().map_or(Ok(0), |walk| self.seek(walk, start, control))?;
         Ok(Rows::new(walk, width * entry_bytes, offset))
     }
 }

@@ -30,10 +30,7 @@ pub(super) fn sweep<T>(
         let marks = &[false, true][..if node == 0 { 1 } else { 2 }];
         let mut layer = (Vec::new(), Vec::new());
         if rule.shape().children(node).is_none() {
-            for state in marks
-                .iter()
-                .filter_map(|&marked| rule.step(node, None, marked))
-            {
+            for state in marks.iter().filter_map(|&marked| rule.step(node, None, marked)) {
                 layer.0.push(state);
                 layer.1.push(value(node, state, &[], [&[], &[]])?);
             }
@@ -45,11 +42,7 @@ pub(super) fn sweep<T>(
                     let states = marks
                         .iter()
                         .filter_map(|&marked| rule.step(node, Some([left, right]), marked));
-                    terms.extend(states.map(|state| Term {
-                        state,
-                        first,
-                        second,
-                    }));
+                    terms.extend(states.map(|state| Term { state, first, second }));
                 }
                 work += seconds.0.len();
                 if work > 1024 {
@@ -60,9 +53,7 @@ pub(super) fn sweep<T>(
             terms.sort_by_key(|term| term.state);
             for group in terms.chunk_by(|x, y| node == 0 || x.state == y.state) {
                 layer.0.push(group[0].state);
-                layer
-                    .1
-                    .push(value(node, group[0].state, group, [&firsts.1, &seconds.1])?);
+                layer.1.push(value(node, group[0].state, group, [&firsts.1, &seconds.1])?);
             }
         }
         layers.push(layer);
@@ -84,11 +75,7 @@ pub(super) fn add_product(
     } else {
         *sum += x * y;
     }
-    if sum.bits() > 4096 {
-        control.check()
-    } else {
-        Ok(())
-    }
+    if sum.bits() > 4096 { control.check() } else { Ok(()) }
 }
 
 /// The number of items.
@@ -134,26 +121,15 @@ pub(super) fn check_memory(
         )))
     };
     let admit = |pairs: usize| spend(pairs as f64 * BYTES_PER_TERM);
-    sweep(
-        rule,
-        control,
-        admit,
-        |_, _, terms, [firsts, seconds]: [&[f64]; 2]| {
-            if !with_counts {
-                return Ok(0.0);
-            }
-            let logs = terms
-                .iter()
-                .map(|term| firsts[term.first as usize] + seconds[term.second as usize]);
-            let largest = logs.clone().fold(0.0, f64::max);
-            let bits = largest
-                + logs
-                    .map(|log| (log - largest).exp2())
-                    .sum::<f64>()
-                    .max(1.0)
-                    .log2();
-            spend(BYTES_PER_COUNT + bits / 8.0).map(|()| bits)
-        },
-    )
+    sweep(rule, control, admit, |_, _, terms, [firsts, seconds]: [&[f64]; 2]| {
+        if !with_counts {
+            return Ok(0.0);
+        }
+        let logs =
+            terms.iter().map(|term| firsts[term.first as usize] + seconds[term.second as usize]);
+        let largest = logs.clone().fold(0.0, f64::max);
+        let bits = largest + logs.map(|log| (log - largest).exp2()).sum::<f64>().max(1.0).log2();
+        spend(BYTES_PER_COUNT + bits / 8.0).map(|()| bits)
+    })
     .map(drop)
 }

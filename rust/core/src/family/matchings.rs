@@ -20,18 +20,10 @@ pub enum Legality {
 
 impl Legality {
     /// The state of an empty tree.
-    pub const EMPTY: State = State {
-        marked: false,
-        size: 0,
-        tally: 0,
-    };
+    pub const EMPTY: State = State { marked: false, size: 0, tally: 0 };
 
     /// A component that is legal, or too large to be checked, however it goes on.
-    const SAFE: State = State {
-        marked: false,
-        size: u32::MAX,
-        tally: 0,
-    };
+    const SAFE: State = State { marked: false, size: u32::MAX, tally: 0 };
 
     /// The state of a node from its children's. `is_root` ends its component without a match.
     pub fn step(self, children: [State; 2], marked: bool, is_root: bool) -> Option<State> {
@@ -41,11 +33,7 @@ impl Legality {
             return None;
         }
         let ends = marked || is_root;
-        let closed = State {
-            marked,
-            size: 0,
-            tally: 0,
-        };
+        let closed = State { marked, size: 0, tally: 0 };
         if children.contains(&Self::SAFE) {
             return Some(if ends { closed } else { Self::SAFE });
         }
@@ -58,16 +46,8 @@ impl Legality {
             Self::UpTo(k) if size >= k || i64::from(tally) - i64::from(k - size) > -2 => {
                 Some(Self::SAFE)
             }
-            Self::UpTo(_) => Some(State {
-                marked,
-                size,
-                tally,
-            }),
-            Self::Full => Some(State {
-                marked,
-                size: 0,
-                tally,
-            }),
+            Self::UpTo(_) => Some(State { marked, size, tally }),
+            Self::Full => Some(State { marked, size: 0, tally }),
         }
     }
 }
@@ -89,13 +69,9 @@ impl MatchingRule {
     pub fn new(edges: &[[u32; 2]], legality: Legality) -> Self {
         let mut incident = vec![Vec::with_capacity(3); edges.len() + 1];
         for (edge, ends) in (0..).zip(edges) {
-            ends.iter()
-                .for_each(|&end| incident[end as usize].push(edge));
+            ends.iter().for_each(|&end| incident[end as usize].push(edge));
         }
-        let root = incident
-            .iter()
-            .position(|around| around.len() < 3)
-            .unwrap_or(0) as u32;
+        let root = incident.iter().position(|around| around.len() < 3).unwrap_or(0) as u32;
         let (mut edge, mut vertex) = (Vec::new(), Vec::new());
         let shape = Shape::unfold((root, Some(NONE)), |(at, above)| {
             edge.push(above.unwrap_or(NONE));
@@ -103,10 +79,7 @@ impl MatchingRule {
             let above = above?;
             let mut below = incident[at as usize].iter().filter(|&&next| next != above);
             Some([(); 2].map(|()| match below.next() {
-                Some(&next) => (
-                    edges[next as usize][0] ^ edges[next as usize][1] ^ at,
-                    Some(next),
-                ),
+                Some(&next) => (edges[next as usize][0] ^ edges[next as usize][1] ^ at, Some(next)),
                 None => (at, None),
             }))
         });
@@ -148,10 +121,8 @@ impl Rule for MatchingRule {
     }
 
     fn entries_from(&self, node: usize) -> Range<usize> {
-        let edges = self.edge[node..]
-            .iter()
-            .filter(|&&edge| edge != NONE)
-            .map(|&edge| edge as usize);
+        let edges =
+            self.edge[node..].iter().filter(|&&edge| edge != NONE).map(|&edge| edge as usize);
         edges.clone().min().unwrap_or(0)..edges.max().map_or(0, |last| last + 1)
     }
 

@@ -20,6 +20,6 @@ mod walk;
 pub use characters::{CharacterRule, StateCounts, label_bytes};
 pub use engine::{DEFAULT_MEMORY_LIMIT, Family};
 pub use matchings::{Legality, MatchingRule};
-pub use rows::Rows;
+pub use rows::{Rows, decode, encode};
 pub use rule::{Painter, Rule, Shape, State};
 pub(crate) use walk::{Tail, Walk};

@@ -20,8 +20,8 @@ pub(crate) struct Plan {
     pub(super) shape: Shape,
     pub(super) cells: Vec<Cell>,
     pub(super) products: Vec<[u32; 2]>,
-    /// For each node, the size of its largest cell, saturating.
-    pub(super) largest: Vec<u64>,
+    /// For each node, the total size of its cells, saturating.
+    pub(super) ways: Vec<u64>,
 }
 
 impl Plan {
@@ -31,7 +31,7 @@ impl Plan {
             shape: rule.shape().clone(),
             cells: Vec::new(),
             products: Vec::new(),
-            largest: vec![0; rule.shape().node_count()],
+            ways: vec![0; rule.shape().node_count()],
         };
         let root = sweep(
             rule,
@@ -45,7 +45,7 @@ impl Plan {
                     plan.products.push([first.0, second.0]);
                     size = size.saturating_add(first.1.saturating_mul(second.1));
                 }
-                plan.largest[node] = plan.largest[node].max(size);
+                plan.ways[node] = plan.ways[node].saturating_add(size);
                 plan.cells.push(Cell {
                     products: start..plan.products.len() as u32,
                     node: node as u32,
@@ -63,19 +63,15 @@ impl Plan {
         // Cells were made node by node from the last, so one scan meets each node's in turn.
         let mut cells = 0..self.cells.len() as u32;
         for node in (0..marks.len()).rev() {
-            let children = self
-                .shape
-                .children(node)
-                .map(|pair| pair.map(|child| position.cell[child]));
+            let children =
+                self.shape.children(node).map(|pair| pair.map(|child| position.cell[child]));
             (position.cell[node], position.choice[node]) = cells.find_map(|cell| {
                 let own = &self.cells[cell as usize];
                 if own.node as usize != node || own.marked != marks[node] {
                     return None;
                 }
                 let choice = children.map_or(Some(0), |pair| {
-                    self.products_of(cell)
-                        .iter()
-                        .position(|&product| product == pair)
+                    self.products_of(cell).iter().position(|&product| product == pair)
                 });
                 Some((cell, choice? as u32))
             })?;
@@ -99,10 +95,8 @@ impl Position {
     /// The first item.
     pub fn first(plan: &Plan) -> Self {
         let nodes = plan.shape.node_count();
-        let mut position = Self {
-            cell: vec![plan.cells.len() as u32 - 1; nodes],
-            choice: vec![0; nodes],
-        };
+        let mut position =
+            Self { cell: vec![plan.cells.len() as u32 - 1; nodes], choice: vec![0; nodes] };
         position.rewind(plan, 0..nodes);
         position
     }

@@ -87,10 +87,8 @@ impl Counts {
         let mut subtrees: Vec<(BigUint, &BigUint)> = Vec::new();
         for node in (from..plan.shape.node_count()).rev() {
             let cell = position.cell[node];
-            let mut rank = self.total(
-                &plan.products_of(cell)[..position.choice[node] as usize],
-                control,
-            )?;
+            let mut rank =
+                self.total(&plan.products_of(cell)[..position.choice[node] as usize], control)?;
             if plan.shape.children(node).is_some()
                 && let (Some(first), Some(second)) = (subtrees.pop(), subtrees.pop())
             {
@@ -98,8 +96,6 @@ impl Counts {
             }
             subtrees.push((rank, self.of(cell)));
         }
-        Ok(subtrees
-            .into_iter()
-            .rfold(BigUint::zero(), |major, (minor, size)| major * size + minor))
+        Ok(subtrees.into_iter().rfold(BigUint::zero(), |major, (minor, size)| major * size + minor))
     }
 }

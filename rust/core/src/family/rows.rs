@@ -9,14 +9,10 @@ use crate::simd::vectorised;
 const PIECE: usize = 32;
 
 /// Writes each entry in `entry_bytes` bytes of native byte order.
-pub(super) fn encode(entries: &[u32], entry_bytes: usize, bytes: &mut Vec<u8>) {
+pub fn encode(entries: &[u32], entry_bytes: usize, bytes: &mut Vec<u8>) {
     match entry_bytes {
         1 => bytes.extend(entries.iter().map(|&entry| entry as u8)),
-        2 => bytes.extend(
-            entries
-                .iter()
-                .flat_map(|&entry| (entry as u16).to_ne_bytes()),
-        ),
+        2 => bytes.extend(entries.iter().flat_map(|&entry| (entry as u16).to_ne_bytes())),
         _ => bytes.extend(entries.iter().flat_map(|entry| entry.to_ne_bytes())),
     }
 }
@@ -32,12 +28,7 @@ pub(super) struct ByteTail {
 
 impl ByteTail {
     pub fn new(span: Range<usize>, entry_bytes: usize) -> Self {
-        Self {
-            span,
-            entry_bytes,
-            rows: 0,
-            bytes: Vec::new(),
-        }
+        Self { span, entry_bytes, rows: 0, bytes: Vec::new() }
     }
 
     fn stride(&self) -> usize {
@@ -69,12 +60,7 @@ pub struct Rows {
 
 impl Rows {
     pub(super) fn new(walk: Option<Walk<ByteTail>>, row_bytes: usize, offset: usize) -> Self {
-        let mut rows = Self {
-            walk,
-            head: Vec::new(),
-            row_bytes,
-            offset,
-        };
+        let mut rows = Self { walk, head: Vec::new(), row_bytes, offset };
         rows.encode_head();
         rows
     }
@@ -151,4 +137,13 @@ pub(super) fn stored_span(touched: Range<usize>, width: usize, entry_bytes: usiz
     let length = touched.len().max(1).next_multiple_of(piece).min(width);
     let start = touched.start.min(width - length);
     start..start + length
+}
+
+/// The entries of a row.
+pub fn decode(row: &[u8], entry_bytes: usize) -> impl ExactSizeIterator<Item = u32> + '_ {
+    row.chunks_exact(entry_bytes).map(|entry| match *entry {
+        [a, b] => u16::from_ne_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]),
+        _ => entry[0].into(),
+    })
 }

@@ -40,16 +40,17 @@ pub(crate) struct Walk<T> {
 }
 
 impl<T: Tail> Walk<T> {
-    /// A walk whose blocks have at most `block_size` items. `empty` makes a tail with no rows,
-    /// given the tail's first node. Call [`Self::start_at`] next.
+    /// A walk whose tail starts at node `cut`. Call [`Self::start_at`] next.
     pub(super) fn new(
         plan: Arc<Plan>,
         painter: Box<dyn Painter>,
         width: usize,
-        block_size: u64,
-        empty: impl FnOnce(usize) -> T,
+        cut: usize,
+        empty: T,
     ) -> Self {
-        let (cut, pending) = choose_cut(&plan, block_size);
+        let pending = (cut.max(1)..plan.shape.node_count())
+            .filter(|&node| plan.shape.parent(node) < cut)
+            .collect();
         Self {
             position: Position::first(&plan),
             plan,
@@ -59,7 +60,7 @@ impl<T: Tail> Walk<T> {
             head: vec![0; width],
             scratch: vec![0; width],
             key: Vec::new(),
-            empty: empty(cut),
+            empty,
             known: FxHashMap::default(),
             tails: Vec::new(),
             bytes: 0,
@@ -94,10 +95,8 @@ impl<T: Tail> Walk<T> {
         let (plan, position) = (&*self.plan, &mut self.position);
         position.paint(plan, changed..self.cut, &mut *self.painter, &mut self.head);
         self.key.clear();
-        for &node in self.pending.iter().filter(|&&node| node > 0) {
-            let context = self
-                .painter
-                .context(node, position.marked(plan, node), self.cut);
+        for &node in &self.pending {
+            let context = self.painter.context(node, position.marked(plan, node), self.cut);
             self.key.extend([position.cell[node], context]);
         }
         if let Some(&known) = self.known.get(&self.key) {
@@ -124,29 +123,18 @@ impl<T: Tail> Walk<T> {
     }
 }
 
-/// The longest tail whose blocks cannot pass `block_size`, and its subtrees.
-fn choose_cut(plan: &Plan, block_size: u64) -> (usize, Vec<usize>) {
-    let mut cut = plan.shape.node_count();
-    // Each subtree of the tail, with a bound on the ways to fill it and those after it.
-    let mut pending: Vec<(usize, u64)> = Vec::new();
-    while cut > 0 {
-        let node = cut - 1;
-        let later = pending.len()
-            - if plan.shape.children(node).is_some() {
-                2
-            } else {
-                0
-            };
-        let ways = pending[..later]
-            .last()
-            .map_or(1, |entry| entry.1)
-            .saturating_mul(plan.largest[node]);
-        if ways > block_size {
-            break;
+/// The start of the longest tail that has about `cached_rows` settings at most.
+pub(super) fn choose_cut(plan: &Plan, cached_rows: u64) -> usize {
+    // For each subtree of the tail, the ways to fill it and those after it.
+    let mut pending: Vec<u64> = Vec::new();
+    for node in (0..plan.shape.node_count()).rev() {
+        pending.truncate(pending.len() - if plan.shape.children(node).is_some() { 2 } else { 0 });
+        // A subtree with any choice in it is met in about two contexts.
+        let own = plan.ways[node].saturating_mul(if plan.ways[node] > 2 { 2 } else { 1 });
+        pending.push(pending.last().map_or(own, |later| later.saturating_mul(own)));
+        if pending[pending.len() - 1] > cached_rows {
+            return node + 1;
         }
-        pending.truncate(later);
-        pending.push((node, ways));
-        cut = node;
     }
-    (cut, pending.into_iter().map(|entry| entry.0).collect())
+    0
 }

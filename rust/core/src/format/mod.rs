@@ -8,4 +8,4 @@ mod splitter;
 mod write;
 
 pub use reader::{MAX_STATEMENT_BYTES, Reader, parse_one};
-pub use write::{quote, write_forest};
+pub use write::{quoted, write_forest};

@@ -39,7 +39,7 @@ pub(super) fn parse(scanner: &mut Scanner, translation: &Translation) -> Result<
         while scanner.eat('(')? {
             if open.len() == MAX_TAXA {
                 return Err(
-                    Error::Limit(format!("brackets may nest at most {MAX_TAXA} deep")).into(),
+                    Error::Limit(format!("brackets may nest at most {MAX_TAXA} deep")).into()
                 );
             }
             open.push(0);
@@ -48,9 +48,7 @@ pub(super) fn parse(scanner: &mut Scanner, translation: &Translation) -> Result<
         if name.is_empty() {
             return Err(scanner.expected("a taxon name or '('").into());
         }
-        let name = translation
-            .get(name.as_ref())
-            .map_or(name.as_ref(), String::as_str);
+        let name = translation.get(name.as_ref()).map_or(name.as_ref(), String::as_str);
         builder.push(0, name, length(scanner)?)?;
         loop {
             let Some(children) = open.last_mut() else {

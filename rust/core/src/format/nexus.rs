@@ -54,11 +54,7 @@ impl Nexus {
     /// Without TRANSLATE, a tree may give a taxon by its position in TAXLABELS.
     fn number_taxa(&mut self) {
         self.translation.clear();
-        if !self
-            .taxon_labels
-            .iter()
-            .any(|name| name.parse::<usize>().is_ok())
-        {
+        if !self.taxon_labels.iter().any(|name| name.parse::<usize>().is_ok()) {
             let numbered = (1_usize..).zip(&self.taxon_labels);
             self.translation
                 .extend(numbered.map(|(number, name)| (number.to_string(), name.clone())));
@@ -86,14 +82,10 @@ impl Nexus {
             if name.is_empty() {
                 return Err(scanner.expected("a token and a taxon name in TRANSLATE"));
             }
-            if self
-                .translation
-                .insert(token.to_string(), name.into_owned())
-                .is_some()
-            {
-                return Err(scanner.fault(&format!(
-                    "TRANSLATE gives the token '{token}' twice; keep one"
-                )));
+            if self.translation.insert(token.to_string(), name.into_owned()).is_some() {
+                return Err(
+                    scanner.fault(&format!("TRANSLATE gives the token '{token}' twice; keep one"))
+                );
             }
             if !scanner.eat(',')? && !matches!(scanner.peek()?, None | Some(';')) {
                 return Err(scanner

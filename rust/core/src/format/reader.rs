@@ -42,6 +42,7 @@ pub struct Reader {
     trees: usize,
     /// Bytes consumed since the last tree.
     barren: usize,
+    most_bytes: usize,
     closed: bool,
 }
 
@@ -52,15 +53,12 @@ impl Reader {
             file: file.to_owned(),
             buffer: String::new(),
             start: 0,
-            position: Position {
-                line: 1,
-                column: 1,
-                after_carriage_return: false,
-            },
+            position: Position { line: 1, column: 1, after_carriage_return: false },
             splitter: Splitter::default(),
             nexus: None,
             trees: 0,
             barren: 0,
+            most_bytes: MAX_STATEMENT_BYTES,
             closed: false,
         }
     }
@@ -107,12 +105,8 @@ impl Reader {
             }
         }
         let text = &self.buffer[self.start..];
-        let length = if decided {
-            self.splitter.statement_length(text)
-        } else {
-            None
-        };
-        if self.barren + length.unwrap_or(text.len()) > MAX_STATEMENT_BYTES {
+        let length = if decided { self.splitter.statement_length(text) } else { None };
+        if self.barren + length.unwrap_or(text.len()) > self.most_bytes {
             return Err(Error::Limit(format!(
                 "{}, line {}: no tree ends within {} MiB of text, which is the limit; remove alignments and annotations from the file",
                 self.file,
@@ -129,12 +123,9 @@ impl Reader {
 
     fn parse(&mut self, length: usize, terminated: bool) -> Result<Option<Tree>> {
         let text = &self.buffer[self.start..][..length];
-        if self.nexus.is_none() {
+        if self.nexus.is_none() && !text.starts_with('\'') {
             let mut probe = Scanner::new(text);
-            if probe
-                .word()
-                .is_ok_and(|word| nexus::is_command(&word, &mut probe))
-            {
+            if probe.word().is_ok_and(|word| nexus::is_command(&word, &mut probe)) {
                 self.nexus = Some(Nexus::default());
             }
         }
@@ -159,9 +150,10 @@ impl Reader {
             Failure::Content(Error::Limit(message)) => Error::Limit(format!("{place}: {message}")),
             Failure::Content(error) => Error::Tree(format!("{place}: {error}")),
             Failure::Syntax(mut fault) => {
-                if !terminated && self.trees > 0 {
+                let cut_off = !terminated && self.trees > 0;
+                if cut_off {
                     fault.message += &format!(
-                        ". Tree {number} looks cut off, as by a program that is still writing. Remove it, or use iter_trees, which yields the {} before it",
+                        ". Tree {number} looks cut off, as by a program that is still writing. Read the {} before it with drop_cut_off=True (--drop-cut-off)",
                         self.trees
                     );
                 }
@@ -171,6 +163,7 @@ impl Reader {
                     line,
                     column,
                     message: fault.message,
+                    cut_off,
                 }
             }
         }
@@ -185,6 +178,8 @@ impl Reader {
 /// ```
 pub fn parse_one(text: &str) -> Result<Tree> {
     let mut reader = Reader::new("<string>");
+    // The text is in memory already, and may be a stored tree of any size.
+    reader.most_bytes = usize::MAX;
     reader.feed(text);
     reader.close();
     let first = reader.next_tree()?;
@@ -194,10 +189,5 @@ pub fn parse_one(text: &str) -> Result<Tree> {
         (None, _) => "expected a tree such as (a,(b,c));",
         _ => "expected one tree, found more; read several with read_trees",
     };
-    Err(Error::Parse {
-        file: reader.file,
-        line,
-        column,
-        message: message.into(),
-    })
+    Err(Error::Parse { file: reader.file, line, column, message: message.into(), cut_off: false })
 }

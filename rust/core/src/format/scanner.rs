@@ -31,12 +31,7 @@ pub(super) fn ends_word(c: char) -> bool {
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            offset: 0,
-            rooted: None,
-            equals_ends_word: false,
-        }
+        Self { text, offset: 0, rooted: None, equals_ends_word: false }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -103,16 +98,11 @@ impl<'a> Scanner<'a> {
             word.push(mark);
             rest = more;
         }
-        Err(self.fault(&format!(
-            "expected a closing {mark} for the name that opens here"
-        )))
+        Err(self.fault(&format!("expected a closing {mark} for the name that opens here")))
     }
 
     pub fn fault(&self, message: &str) -> Fault {
-        Fault {
-            offset: self.offset,
-            message: message.to_owned(),
-        }
+        Fault { offset: self.offset, message: message.to_owned() }
     }
 
     pub fn expected(&self, what: &str) -> Fault {

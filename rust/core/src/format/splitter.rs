@@ -67,9 +67,7 @@ pub(super) fn lead(text: &str, complete: bool) -> Lead {
         return Lead::EndOfTrees;
     }
     let is_remark = text.starts_with('#')
-        && !text
-            .get(..6)
-            .is_some_and(|word| word.eq_ignore_ascii_case("#nexus"));
+        && !text.get(..6).is_some_and(|word| word.eq_ignore_ascii_case("#nexus"));
     let end = if is_remark {
         text.find(['\n', '\r'])
     } else if text.starts_with(|c: char| c.is_ascii_digit()) {

@@ -6,11 +6,16 @@ use std::fmt::Write;
 use super::scanner::ends_word;
 use crate::tree::{Binary, NONE, Tree};
 
+/// A name in single quotes, with its own quotes doubled.
+pub fn quoted(name: &str) -> String {
+    format!("'{}'", name.replace('\'', "''"))
+}
+
 /// A name as a Newick word that reads back as the same name.
-pub fn quote(name: &str) -> Cow<'_, str> {
+fn quote(name: &str) -> Cow<'_, str> {
     let special = |c: char| ends_word(c) || matches!(c, '\'' | '"' | '=' | '{' | '}' | '\\');
     if name.contains(special) || name.starts_with(['#', '/']) {
-        Cow::Owned(format!("'{}'", name.replace('\'', "''")))
+        Cow::Owned(quoted(name))
     } else {
         Cow::Borrowed(name)
     }
@@ -50,13 +55,8 @@ impl Tree {
 /// The Newick tree of each block, where `block_of` numbers the blocks of a convex character.
 pub fn write_forest(tree: &Binary, names: &[&str], block_of: &[u32], blocks: usize) -> Vec<String> {
     let mut missing = vec![0_usize; blocks];
-    block_of
-        .iter()
-        .for_each(|&block| missing[block as usize] += 1);
-    let (mut texts, mut kids) = (
-        vec![String::new(); blocks],
-        vec![[NONE; 2]; tree.node_count()],
-    );
+    block_of.iter().for_each(|&block| missing[block as usize] += 1);
+    let (mut texts, mut kids) = (vec![String::new(); blocks], vec![[NONE; 2]; tree.node_count()]);
     // For each node, the unfinished block that passes up through it, and that block's top so far.
     let mut open: Vec<Option<(usize, u32)>> = Vec::with_capacity(tree.node_count());
     for node in 0..tree.node_count() as u32 {

@@ -52,9 +52,7 @@ impl Tree {
 
     /// A leaf's name, or an inner node's label, which may be empty.
     pub fn label(&self, node: usize) -> &str {
-        let start = node
-            .checked_sub(1)
-            .map_or(0, |before| self.nodes[before].label_end);
+        let start = node.checked_sub(1).map_or(0, |before| self.nodes[before].label_end);
         &self.labels[start as usize..self.nodes[node].label_end as usize]
     }
 
@@ -80,9 +78,7 @@ impl Tree {
     pub fn parents(&self) -> Vec<u32> {
         let mut parents = vec![NONE; self.node_count()];
         self.fold(|node, children: &mut [usize]| {
-            children
-                .iter()
-                .for_each(|&child| parents[child] = node as u32);
+            children.iter().for_each(|&child| parents[child] = node as u32);
             node
         });
         parents
@@ -131,9 +127,7 @@ impl Builder {
     pub fn push(&mut self, arity: usize, label: &str, length: Option<f64>) -> Result<()> {
         let tree = &mut self.tree;
         if arity > self.roots {
-            return Err(Error::Tree(
-                "a node has more children than there are subtrees".into(),
-            ));
+            return Err(Error::Tree("a node has more children than there are subtrees".into()));
         }
         if arity == 1 {
             let child = tree.nodes.last_mut().expect("one subtree exists");
@@ -144,9 +138,7 @@ impl Builder {
         if arity == 0 {
             if label.is_empty() {
                 let position = tree.leaves.len() + 1;
-                return Err(Error::Tree(format!(
-                    "leaf {position} has no name; name every leaf"
-                )));
+                return Err(Error::Tree(format!("leaf {position} has no name; name every leaf")));
             }
             if tree.leaves.len() == MAX_TAXA {
                 return Err(too_many_taxa());

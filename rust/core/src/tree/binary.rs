@@ -7,7 +7,7 @@ use crate::{Error, Result};
 
 /// Nodes `0..leaves` are the taxa. Inner nodes follow, each after its children, the root last.
 /// An unrooted tree is stored with a root of degree 2 on one of its edges.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Binary {
     leaves: u32,
     kids: Vec<[u32; 2]>,
@@ -16,10 +16,7 @@ pub struct Binary {
 impl Binary {
     /// A tree with no inner nodes yet, to be completed by [`Self::join`].
     pub fn with_leaves(leaves: usize) -> Self {
-        Self {
-            leaves: leaves as u32,
-            kids: Vec::with_capacity(leaves),
-        }
+        Self { leaves: leaves as u32, kids: Vec::with_capacity(leaves) }
     }
 
     /// The parent of two subtrees. If one is [`NONE`], that is the other.
@@ -50,8 +47,7 @@ impl Binary {
             if kept.len() > 2 {
                 wide.push((node, kept.len()));
             }
-            kept.iter()
-                .rfold(NONE, |rest, &child| binary.join(child, rest))
+            kept.iter().rfold(NONE, |rest, &child| binary.join(child, rest))
         });
         match wide.first() {
             None => Ok(binary),
@@ -82,6 +78,12 @@ impl Binary {
             }
         }
         binary
+    }
+
+    /// Becomes a copy of `other` in the memory it already has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.leaves = other.leaves;
+        self.kids.clone_from(&other.kids);
     }
 
     pub fn leaves(&self) -> usize {
@@ -135,8 +137,7 @@ impl Binary {
     /// The number of taxa below each node.
     pub fn sizes(&self) -> Vec<u32> {
         let mut sizes = vec![1; self.node_count()];
-        self.joins()
-            .for_each(|(node, left, right)| sizes[node] = sizes[left] + sizes[right]);
+        self.joins().for_each(|(node, left, right)| sizes[node] = sizes[left] + sizes[right]);
         sizes
     }
 
@@ -159,9 +160,7 @@ impl Binary {
     pub fn planted(&self) -> Self {
         let shift = |node: u32| node + u32::from(node >= self.leaves);
         let mut planted = Self::with_leaves(self.leaves() + 1);
-        planted
-            .kids
-            .extend(self.kids.iter().map(|kids| kids.map(shift)));
+        planted.kids.extend(self.kids.iter().map(|kids| kids.map(shift)));
         planted.join(shift(self.root()), self.leaves);
         planted
     }
@@ -178,11 +177,7 @@ impl Binary {
         kids[slot(root)] = [node, at];
         while at != root {
             let above = parents[at as usize];
-            let onward = if above == root {
-                self.sibling(root, at)
-            } else {
-                above
-            };
+            let onward = if above == root { self.sibling(root, at) } else { above };
             kids[slot(at)] = [self.sibling(at, below), onward];
             (below, at) = (at, above);
         }
@@ -192,11 +187,15 @@ impl Binary {
     /// Equal for two trees exactly when they are the same rooted tree.
     pub fn canonical(&self) -> Self {
         let mut least: Vec<u32> = (0..self.leaves).collect();
-        self.joins()
-            .for_each(|(_, left, right)| least.push(least[left].min(least[right])));
+        self.joins().for_each(|(_, left, right)| least.push(least[left].min(least[right])));
+        self.ordered_by(&least)
+    }
+
+    /// The same tree with each node's children in the order of their `keys`.
+    pub fn ordered_by(&self, keys: &[u32]) -> Self {
         Self::from_links(self.leaves(), self.root(), |node| {
             let mut kids = self.kids(node);
-            kids.sort_by_key(|&kid| least[kid as usize]);
+            kids.sort_by_key(|&kid| keys[kid as usize]);
             kids
         })
     }

@@ -9,9 +9,7 @@ impl Tree {
     /// The tree on `names` alone, with the lengths of suppressed nodes added up.
     pub fn restrict(&self, names: &[&str]) -> Result<Tree> {
         if names.is_empty() {
-            return Err(Error::Tree(
-                "a tree needs a taxon; restrict it to at least one".into(),
-            ));
+            return Err(Error::Tree("a tree needs a taxon; restrict it to at least one".into()));
         }
         let below = self.count_below(names)?;
         let mut kept_children = vec![0; self.node_count()];
@@ -33,9 +31,7 @@ impl Tree {
         let all = self.count_below(&self.taxa().collect::<Vec<_>>())?;
         let (root, size) = (self.root(), inside[self.root()]);
         if size == 0 || size == all[root] {
-            return Err(Error::Tree(
-                "an outgroup must hold some of the taxa but not all".into(),
-            ));
+            return Err(Error::Tree("an outgroup must hold some of the taxa but not all".into()));
         }
         let is_outgroup = |node: &usize| inside[*node] == size && all[*node] == size;
         let is_ingroup = |node: &usize| inside[*node] == 0 && all[*node] == all[root] - size;
@@ -72,11 +68,7 @@ impl Tree {
         for (start, other) in [(ends[0], ends[1]), (ends[1], ends[0])] {
             let mut stack = vec![(start, other, false)];
             while let Some((node, from, expanded)) = stack.pop() {
-                let from = if neighbours[node].contains(&from) {
-                    from
-                } else {
-                    root
-                };
+                let from = if neighbours[node].contains(&from) { from } else { root };
                 let arity = neighbours[node].len() - 1;
                 if arity > 0 && !expanded {
                     stack.push((node, from, true));
@@ -134,9 +126,7 @@ impl Tree {
                     let shape = generate::uniform(children.len(), &mut random);
                     let below_top = shape.postorder().into_iter().rev().skip(1);
                     stack.extend(below_top.map(|at| {
-                        children
-                            .get(at as usize)
-                            .map_or(Step::Join, |&child| Step::Visit(child))
+                        children.get(at as usize).map_or(Step::Join, |&child| Step::Visit(child))
                     }));
                 }
             }
@@ -180,9 +170,6 @@ impl Tree {
             }
             key.extend([next, number.get(node as usize).copied().unwrap_or(NONE)]);
         }
-        (
-            order.into_iter().map(|taxon| self.taxon(taxon)).collect(),
-            key,
-        )
+        (order.into_iter().map(|taxon| self.taxon(taxon)).collect(), key)
     }
 }

@@ -12,11 +12,7 @@ pub(super) fn uniform(leaves: usize, random: &mut Random) -> Binary {
     let mut root = 0;
     for leaf in 1..leaves {
         let pick = random.below(2 * leaf - 1);
-        let below = if pick < leaf {
-            pick
-        } else {
-            leaves + pick - leaf
-        };
+        let below = if pick < leaf { pick } else { leaves + pick - leaf };
         let joint = (leaves + leaf - 1) as u32;
         match parent[below] {
             NONE => root = joint,

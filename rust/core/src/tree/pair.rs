@@ -3,7 +3,7 @@
 use super::{Binary, NONE, Tree, taxa};
 use crate::{Error, Result};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Pair {
     pub a: Binary,
     pub b: Binary,
@@ -17,11 +17,7 @@ impl Pair {
     }
 
     fn map(&self, change: impl Fn(&Binary) -> Binary) -> Self {
-        Self {
-            a: change(&self.a),
-            b: change(&self.b),
-            rooted: self.rooted,
-        }
+        Self { a: change(&self.a), b: change(&self.b), rooted: self.rooted }
     }
 
     /// The pair on the taxa that `keep` accepts, and each old taxon's new number or [`NONE`].
@@ -40,8 +36,7 @@ impl Pair {
             return None;
         }
         let [in_a, in_b] = [&self.a, &self.b].map(|tree| tree.kids(tree.root()));
-        in_a.into_iter()
-            .find(|kid| self.a.is_leaf(*kid) && in_b.contains(kid))
+        in_a.into_iter().find(|kid| self.a.is_leaf(*kid) && in_b.contains(kid))
     }
 
     /// Roots an unrooted pair beside one taxon, so that shared splits are shared clusters.

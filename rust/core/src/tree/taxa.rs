@@ -9,11 +9,7 @@ use crate::{Error, Result};
 const MOST_LISTED: usize = 20;
 
 pub fn quoted_list(names: &[&str]) -> String {
-    let shown: Vec<_> = names
-        .iter()
-        .take(MOST_LISTED)
-        .map(|name| format!("'{name}'"))
-        .collect();
+    let shown: Vec<_> = names.iter().take(MOST_LISTED).map(|name| format!("'{name}'")).collect();
     match names.len() - shown.len() {
         0 => shown.join(", "),
         rest => format!("{} and {rest} more", shown.join(", ")),
@@ -28,11 +24,8 @@ pub fn index(tree: &Tree) -> FxHashMap<&str, u32> {
 /// The positions of `names` among the tree's taxa.
 pub fn positions(tree: &Tree, names: &[&str]) -> Result<Vec<u32>> {
     let index = index(tree);
-    let unknown: Vec<&str> = names
-        .iter()
-        .copied()
-        .filter(|name| !index.contains_key(name))
-        .collect();
+    let unknown: Vec<&str> =
+        names.iter().copied().filter(|name| !index.contains_key(name)).collect();
     if unknown.is_empty() {
         return Ok(names.iter().map(|name| index[name]).collect());
     }
@@ -48,10 +41,7 @@ pub fn positions(tree: &Tree, names: &[&str]) -> Result<Vec<u32>> {
 pub fn mismatch(a: &Tree, b: &Tree) -> Error {
     let (only_a, only_b) = (absent_from(b, a), absent_from(a, b));
     let mut message = String::from("the trees have different taxa");
-    for (tree, role, only) in [
-        (a, "the first tree", &only_a),
-        (b, "the second tree", &only_b),
-    ] {
+    for (tree, role, only) in [(a, "the first tree", &only_a), (b, "the second tree", &only_b)] {
         if !only.is_empty() {
             message += &format!("; only in {}: {}", tree.describe(role), quoted_list(only));
         }

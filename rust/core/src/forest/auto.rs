@@ -1,0 +1,103 @@
+//! The default method: reduce, split at common clusters, and pick a search for each piece.
+
+use super::branching::{Branching, Outcome};
+use super::reduce::{Reductions, solve_by_clusters, solve_reduced};
+use super::result::Goal;
+use super::{Forest, Stats, price};
+use crate::Result;
+use crate::control::Control;
+use crate::error::until_time_up;
+use crate::tree::Pair;
+
+/// `branches_first` gives each piece to branching before branch-and-price.
+pub(super) fn solve(
+    pair: &Pair,
+    rules: Reductions,
+    branches_first: bool,
+    stats: &mut Stats,
+    control: &Control,
+) -> Result<Forest> {
+    solve_reduced(
+        pair,
+        Reductions { chain: false, ..rules },
+        Goal::OPTIMUM,
+        |kernel, _, set_aside| {
+            let solve_piece =
+                |piece: &Pair, goal: Goal, others: Option<(usize, usize)>, stats: &mut Stats| {
+                    if piece.taxa() == 0 {
+                        return Ok(Forest { block_of: Vec::new(), size: 0, lower: 0 });
+                    }
+                    solve_reduced(piece, rules, goal, |piece, goal, more| {
+                        let report = |forest: &Forest| {
+                            if let Some((lower, upper)) = others {
+                                let shift = set_aside + more;
+                                control.report(|progress| {
+                                    progress.bounds = Some((
+                                        shift + lower + forest.lower,
+                                        shift + upper + forest.size,
+                                    ))
+                                });
+                            }
+                        };
+                        search(piece, goal, branches_first, &report, stats, control)
+                    })
+                };
+            if rules.cluster
+                && kernel.taxa() >= rules.least_taxa
+                && let Some(forest) = solve_by_clusters(kernel, &solve_piece, stats, control)?
+            {
+                return Ok(forest);
+            }
+            solve_piece(kernel, Goal::OPTIMUM, Some((0, 0)), stats)
+        },
+    )
+}
+
+/// The branching work that takes about as long as setting up branch-and-price on so many taxa.
+fn branching_allowance(pair: &Pair) -> u64 {
+    let taxa = pair.taxa() as u64;
+    (2000 + 2 * taxa * taxa.isqrt()) * if pair.rooted { 1 } else { 3 }
+}
+
+fn search(
+    pair: &Pair,
+    goal: Goal,
+    branches_first: bool,
+    report: &dyn Fn(&Forest),
+    stats: &mut Stats,
+    control: &Control,
+) -> Result<Forest> {
+    stats.pieces += 1;
+    stats.kernel_taxa = stats.kernel_taxa.max(pair.taxa() as u64);
+    let mut branching = Branching::new(pair, true);
+    let lower = goal.floor.max(branching.lower_bound());
+    let mut best = branching.greedy(lower);
+    let is_open = |best: &Forest| best.lower < best.size.min(goal.ceiling);
+    let mut deepen = |best: &mut Forest, most_work: u64| {
+        while is_open(best) {
+            match branching.search(best.lower, most_work, control)? {
+                Outcome::Found(forest) => *best = forest,
+                Outcome::Impossible => best.lower += 1,
+                Outcome::OutOfWork => break,
+            }
+            if branching.work > 10_000 {
+                report(best);
+            }
+        }
+        Ok(())
+    };
+    let mut run = || {
+        if branches_first {
+            deepen(&mut best, branching_allowance(pair))?;
+        }
+        if is_open(&best) {
+            report(&best);
+            price::improve(pair, &mut best, goal.ceiling, report, stats, control)?;
+        }
+        // Only a piece too large to price is still open.
+        deepen(&mut best, u64::MAX)
+    };
+    until_time_up(run())?;
+    stats.nodes += branching.nodes;
+    Ok(best)
+}

@@ -1,0 +1,104 @@
+//! Tests the definition of an agreement forest. It shares no code with the searches.
+
+use rustc_hash::FxHashMap;
+
+use crate::tree::{Binary, Pair};
+
+/// Some taxa of one block, by the count, sum and sum of squares of their places in the block.
+/// Among sets of one size and sum, only an interval has an interval's sum of squares. The first
+/// tree's clusters are intervals, so equal moments mean equal sets.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cluster {
+    block: u32,
+    count: u32,
+    sum: u64,
+    squares: u128,
+    has_first: bool,
+}
+
+impl Cluster {
+    fn joined(self, other: Self) -> Self {
+        Self {
+            block: other.block,
+            count: self.count + other.count,
+            sum: self.sum + other.sum,
+            squares: self.squares + other.squares,
+            has_first: self.has_first | other.has_first,
+        }
+    }
+
+    fn without(self, part: Self) -> Self {
+        Self {
+            block: self.block,
+            count: self.count - part.count,
+            sum: self.sum - part.sum,
+            squares: self.squares - part.squares,
+            has_first: !part.has_first,
+        }
+    }
+}
+
+/// Each taxon's block, or `None` unless `blocks` is a partition of `names`. With `planted`, one
+/// more taxon joins the first block, which may then be empty.
+pub fn number_blocks(names: &[&str], blocks: &[Vec<&str>], planted: bool) -> Option<Vec<u32>> {
+    let numbered = blocks
+        .iter()
+        .zip(0..)
+        .flat_map(|(block, number)| block.iter().map(move |&name| (name, number)));
+    let block_of: FxHashMap<&str, u32> = numbered.clone().collect();
+    let has_empty_block = blocks.iter().skip(usize::from(planted)).any(Vec::is_empty);
+    if has_empty_block || numbered.count() != names.len() {
+        return None;
+    }
+    names.iter().map(|name| block_of.get(name).copied()).chain(planted.then_some(Some(0))).collect()
+}
+
+/// Whether the blocks are disjoint in both trees and have the same shape in both.
+/// `block_of` gives each taxon a number below the number of taxa.
+pub fn is_agreement_forest(pair: &Pair, block_of: &[u32]) -> bool {
+    let mut whole = vec![Cluster::default(); pair.taxa()];
+    let mut single = whole.clone();
+    for taxon in pair.a.postorder().into_iter().filter(|&node| pair.a.is_leaf(node)) {
+        let block = block_of[taxon as usize];
+        let place = whole[block as usize].count;
+        single[taxon as usize] = Cluster {
+            block,
+            count: 1,
+            sum: place.into(),
+            squares: u128::from(place).pow(2),
+            has_first: place == 0,
+        };
+        whole[block as usize] = whole[block as usize].joined(single[taxon as usize]);
+    }
+    let shapes = |tree| clusters(tree, &single, &whole, pair.rooted);
+    shapes(&pair.b).is_some_and(|in_b| shapes(&pair.a) == Some(in_b))
+}
+
+/// The sorted clusters, or splits, of all blocks; `None` if two blocks meet at a node.
+fn clusters(
+    tree: &Binary,
+    single: &[Cluster],
+    whole: &[Cluster],
+    rooted: bool,
+) -> Option<Vec<Cluster>> {
+    let unfinished =
+        |cluster: Cluster| (cluster.count < whole[cluster.block as usize].count).then_some(cluster);
+    let mut open: Vec<Option<Cluster>> = single.iter().map(|&taxon| unfinished(taxon)).collect();
+    let mut found = Vec::new();
+    for (_, left, right) in tree.joins() {
+        let (Some(x), Some(y)) = (open[left], open[right]) else {
+            open.push(open[left].or(open[right]));
+            continue;
+        };
+        let (cluster, all) = ((x.block == y.block).then(|| x.joined(y))?, whole[x.block as usize]);
+        open.push(unfinished(cluster));
+        if rooted {
+            found.push(cluster);
+        } else if cluster.count + 1 < all.count {
+            found.push(if cluster.has_first { all.without(cluster) } else { cluster });
+        }
+    }
+    found.sort_unstable();
+    found.dedup();
+    Some(found)
+}

@@ -1,0 +1,75 @@
+//! The paper's algorithm (section 3): branching while forests are small, then enumeration of the
+//! convex characters with many states. Pure branching and pure enumeration are its two extremes.
+
+use super::branching::{Branching, Outcome};
+use super::check::is_agreement_forest;
+use super::{Forest, Stats};
+use crate::Result;
+use crate::control::Control;
+use crate::error::until_time_up;
+use crate::family::{CharacterRule, DEFAULT_MEMORY_LIMIT, Family, StateCounts, decode};
+use crate::tree::Pair;
+
+/// Where 3^k meets the number of convex characters with at least k states, as a share of n.
+pub const UNROOTED_TIPPING_POINT: f64 = 0.7571;
+/// The same for 2.42^k.
+pub const ROOTED_TIPPING_POINT: f64 = 0.8204;
+
+/// Tries each size in ascending order: by branching up to `tipping_point` times the taxa.
+pub(super) fn solve(
+    pair: &Pair,
+    tipping_point: f64,
+    stats: &mut Stats,
+    control: &Control,
+) -> Result<Forest> {
+    let mut branching = Branching::new(pair, false);
+    let mut best = branching.greedy(1);
+    let mut ascend = || loop {
+        control.report(|progress| progress.bounds = Some((best.lower, best.size)));
+        control.check()?;
+        let found = if best.lower as f64 <= tipping_point * pair.taxa() as f64 {
+            match branching.search(best.lower, u64::MAX, control)? {
+                Outcome::Found(forest) => Some(forest),
+                _ => None,
+            }
+        } else {
+            enumerate(pair, best.lower, stats, control)?
+        };
+        match found {
+            Some(forest) => {
+                best = forest;
+                break Ok(());
+            }
+            None => best.lower += 1,
+        }
+    };
+    until_time_up(ascend())?;
+    stats.nodes += branching.nodes;
+    Ok(best)
+}
+
+/// The first convex character of the first tree with `size` states that is an agreement forest.
+fn enumerate(
+    pair: &Pair,
+    size: usize,
+    stats: &mut Stats,
+    control: &Control,
+) -> Result<Option<Forest>> {
+    let states = StateCounts { least: size as u32, most: size as u32, step: 1 };
+    let rule = CharacterRule::new(&pair.a, 1, Some(states), false);
+    let taxa = rule.taxa().to_vec();
+    let family = Family::new(rule, DEFAULT_MEMORY_LIMIT);
+    let mut rows = family.rows(&0_u8.into(), u64::MAX, control)?;
+    let (mut row, mut labels) = (vec![0; rows.row_bytes()], vec![0; taxa.len()]);
+    while rows.fill(&mut row, 1) == 1 {
+        stats.characters += 1;
+        for (&taxon, label) in taxa.iter().zip(decode(&row, family.rule().entry_bytes())) {
+            labels[taxon as usize] = label;
+        }
+        if is_agreement_forest(pair, &labels) {
+            return Ok(Some(Forest::from_labels(labels, taxa.len(), size)));
+        }
+        control.check()?;
+    }
+    Ok(None)
+}

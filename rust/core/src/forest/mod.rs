@@ -1,0 +1,70 @@
+//! Maximum agreement forests of two binary trees, rooted or unrooted.
+
+mod auto;
+mod branching;
+mod check;
+mod cuts;
+mod hybrid;
+mod price;
+mod reduce;
+mod result;
+
+pub use check::{is_agreement_forest, number_blocks};
+pub use hybrid::{ROOTED_TIPPING_POINT, UNROOTED_TIPPING_POINT};
+pub use reduce::Reductions;
+pub use result::{Forest, Stats};
+
+use crate::control::Control;
+use crate::tree::Pair;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Method {
+    Auto(Reductions),
+    BranchAndPrice(Reductions),
+    /// The paper's algorithm. `None` is the paper's tipping point.
+    Hybrid(Option<f64>),
+    Branching,
+    Enumeration,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self::Auto(Reductions::default())
+    }
+}
+
+/// A smallest agreement forest, or the best one found by the deadline. It has passed
+/// [`is_agreement_forest`].
+///
+/// ```
+/// use phyloconvex_core::{control::Control, forest, format::parse_one, tree::NamedPair};
+/// let (a, b) = (parse_one("((a,b),(c,d));").unwrap(), parse_one("((a,c),(b,d));").unwrap());
+/// let pair = NamedPair::new(&a, &b, false, false).unwrap().pair;
+/// let (found, _) = forest::solve(&pair, forest::Method::default(), &Control::default()).unwrap();
+/// assert_eq!((found.size, found.lower), (2, 2));
+/// ```
+pub fn solve(pair: &Pair, method: Method, control: &Control) -> Result<(Forest, Stats)> {
+    let (found, stats) = search(pair, method, control)?;
+    let forest = Forest::from_labels(found.block_of, found.size, found.lower);
+    if forest.lower > forest.size || !is_agreement_forest(pair, &forest.block_of) {
+        return Err(Error::Internal("a forest failed its validity check".into()));
+    }
+    Ok((forest, stats))
+}
+
+/// As [`solve`], without the check, for callers that only pass on the bounds.
+pub(crate) fn search(pair: &Pair, method: Method, control: &Control) -> Result<(Forest, Stats)> {
+    let mut stats = Stats::default();
+    let papers_point = if pair.rooted { ROOTED_TIPPING_POINT } else { UNROOTED_TIPPING_POINT };
+    let forest = match method {
+        Method::Auto(rules) => auto::solve(pair, rules, true, &mut stats, control),
+        Method::BranchAndPrice(rules) => auto::solve(pair, rules, false, &mut stats, control),
+        Method::Hybrid(point) => {
+            hybrid::solve(pair, point.unwrap_or(papers_point), &mut stats, control)
+        }
+        Method::Branching => hybrid::solve(pair, f64::INFINITY, &mut stats, control),
+        Method::Enumeration => hybrid::solve(pair, 0.0, &mut stats, control),
+    }?;
+    Ok((forest, stats))
+}

@@ -1,0 +1,300 @@
+//! The master problem: pack columns so that no row is used more than once, for the most worth.
+//!
+//! A primal simplex with steepest-edge pricing. Adding columns and changing their worth keep the basis
+//! feasible, so every solve is warm. It knows nothing of trees, and no proof rests on it.
+
+use super::inverse::Inverse;
+use crate::Result;
+use crate::control::Control;
+use crate::random::Random;
+use crate::tree::NONE;
+
+const LEAST_GAIN: f64 = 1e-6;
+const LEAST_PIVOT: f64 = 1e-7;
+const LEAST_WEIGHT: f64 = 0.1;
+const OVERSHOOT: f64 = 1e-9;
+/// Capacities are raised by up to this much, at random, to break the ties that stall a simplex.
+const PERTURBATION: f64 = 1e-4;
+
+/// Variables are numbered slacks first, one for each row, and then the columns.
+pub(super) struct Master {
+    rows_of: Vec<Vec<u32>>,
+    variables_in: Vec<Vec<u32>>,
+    worth: Vec<f64>,
+    /// Reduced worth; a slack's is minus its row's dual.
+    gain: Vec<f64>,
+    /// The squared change in the columns' amounts when a variable rises by one.
+    weight: Vec<f64>,
+    /// A tight row's line in the inverse, or a basic column's place; otherwise [`NONE`].
+    position: Vec<u32>,
+    tight: Vec<u32>,
+    basic: Vec<u32>,
+    amount: Vec<f64>,
+    slack: Vec<f64>,
+    inverse: Inverse,
+    direction: Vec<f64>,
+    slack_direction: Vec<f64>,
+    pivot_row: Vec<f64>,
+    overlaps: Vec<f64>,
+    change: Vec<[f64; 2]>,
+    pub pivots: u64,
+}
+
+impl Master {
+    pub fn new(rows: usize) -> Self {
+        let mut master = Self {
+            rows_of: Vec::new(),
+            variables_in: vec![Vec::new(); rows],
+            worth: vec![0.0; rows],
+            gain: Vec::new(),
+            weight: vec![1.0; rows],
+            position: vec![NONE; rows],
+            tight: Vec::new(),
+            basic: Vec::new(),
+            amount: Vec::new(),
+            slack: vec![0.0; rows],
+            inverse: Inverse::default(),
+            direction: Vec::new(),
+            slack_direction: vec![0.0; rows],
+            pivot_row: Vec::new(),
+            overlaps: Vec::new(),
+            change: Vec::new(),
+            pivots: 0,
+        };
+        master.restart();
+        master
+    }
+
+    /// Goes back to the empty packing.
+    fn restart(&mut self) {
+        let mut random = Random::new(self.pivots);
+        self.slack.fill_with(|| 1.0 + PERTURBATION * random.unit());
+        self.position.fill(NONE);
+        self.weight.fill(1.0);
+        (self.tight, self.basic, self.amount, self.inverse) = Default::default();
+    }
+
+    fn rows(&self) -> usize {
+        self.slack.len()
+    }
+
+    pub fn add_column(&mut self, rows: Vec<u32>, worth: f64) {
+        self.append(rows, worth);
+        let variable = self.worth.len() - 1;
+        self.find_direction(variable);
+        self.weight[variable] += self.direction.iter().map(|step| step * step).sum::<f64>();
+    }
+
+    fn append(&mut self, rows: Vec<u32>, worth: f64) {
+        rows.iter().for_each(|&row| self.variables_in[row as usize].push(self.worth.len() as u32));
+        self.weight.push(1.0);
+        self.rows_of.push(rows);
+        self.worth.push(worth);
+        self.position.push(NONE);
+    }
+
+    pub fn set_worth(&mut self, column: usize, worth: f64) {
+        let variable = self.rows() + column;
+        self.worth[variable] = worth;
+    }
+
+    /// Keeps the basic columns and the `most` best others. Says which columns were kept.
+    pub fn keep_best(&mut self, most: usize) -> Vec<bool> {
+        let rows = self.rows();
+        let mut order: Vec<usize> =
+            (rows..self.worth.len()).filter(|&at| self.position[at] == NONE).collect();
+        order.sort_by(|&x, &y| self.gain[y].total_cmp(&self.gain[x]));
+        let mut kept = vec![true; self.rows_of.len()];
+        order.iter().skip(most).for_each(|&variable| kept[variable - rows] = false);
+        self.variables_in.iter_mut().for_each(Vec::clear);
+        let (worth, weight, position) = (
+            self.worth.split_off(rows),
+            self.weight.split_off(rows),
+            self.position.split_off(rows),
+        );
+        for (column, used) in
+            std::mem::take(&mut self.rows_of).into_iter().enumerate().filter(|entry| kept[entry.0])
+        {
+            let variable = self.worth.len();
+            self.append(used, worth[column]);
+            (self.weight[variable], self.position[variable]) = (weight[column], position[column]);
+            if let Some(basic) = self.basic.get_mut(position[column] as usize) {
+                *basic = variable as u32;
+            }
+        }
+        kept
+    }
+
+    pub fn dual(&self, row: usize) -> f64 {
+        (-self.gain[row]).max(0.0)
+    }
+
+    /// The optimum, as of the last solve.
+    pub fn value(&self) -> f64 {
+        self.tight.iter().map(|&row| -self.gain[row as usize]).sum()
+    }
+
+    /// The basic columns and their amounts.
+    pub fn solution(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.basic
+            .iter()
+            .zip(&self.amount)
+            .map(|(&variable, &amount)| (variable as usize - self.rows(), amount))
+    }
+
+    /// Recomputes the gains, and says whether the inverse is still accurate.
+    fn refresh(&mut self) -> bool {
+        let worth: Vec<f64> =
+            self.basic.iter().map(|&variable| self.worth[variable as usize]).collect();
+        self.inverse.dot_lines(&worth, &mut self.overlaps);
+        self.gain.clone_from(&self.worth);
+        for (&row, &dual) in self.tight.iter().zip(&self.overlaps) {
+            self.gain[row as usize] = -dual;
+            self.variables_in[row as usize]
+                .iter()
+                .for_each(|&variable| self.gain[variable as usize] -= dual);
+        }
+        self.basic
+            .iter()
+            .all(|&variable| std::mem::take(&mut self.gain[variable as usize]).abs() < 1e-6)
+    }
+
+    pub fn solve(&mut self, control: &Control) -> Result<()> {
+        if !self.refresh() {
+            self.restart();
+            self.refresh();
+        }
+        // A solve that does not settle is left as it is; callers only take hints from it.
+        for _ in 0..100 * self.worth.len() {
+            let (mut entering, mut best) = (None, 0.0);
+            for (variable, (&gain, &weight)) in self.gain.iter().zip(&self.weight).enumerate() {
+                let gain = gain.max(0.0);
+                if gain * gain > best * weight && gain > LEAST_GAIN {
+                    (entering, best) = (Some(variable), gain * gain / weight);
+                }
+            }
+            let Some(entering) = entering else { break };
+            control.check()?;
+            match self.leaving(entering) {
+                Some(leaving) => self.exchange(entering, leaving),
+                None => self.gain[entering] = 0.0,
+            }
+        }
+        Ok(())
+    }
+
+    /// How fast the basic columns fall as `entering` rises.
+    fn find_direction(&mut self, entering: usize) {
+        let own = [entering as u32];
+        let used =
+            entering.checked_sub(self.rows()).map_or(&own[..], |column| &self.rows_of[column]);
+        let lines =
+            used.iter().map(|&row| self.position[row as usize]).filter(|&line| line != NONE);
+        self.inverse.sum_lines(lines.map(|line| line as usize), &mut self.direction);
+    }
+
+    /// Harris's ratio test: of the variables that reach zero first, the one that falls fastest.
+    fn leaving(&mut self, entering: usize) -> Option<usize> {
+        self.find_direction(entering);
+        let falls = &mut self.slack_direction[..];
+        falls.fill(0.0);
+        if let Some(column) = entering.checked_sub(falls.len()) {
+            self.rows_of[column].iter().for_each(|&row| falls[row as usize] = 1.0);
+        }
+        for (&variable, &step) in
+            self.basic.iter().zip(&self.direction).filter(|entry| entry.1.abs() > 1e-12)
+        {
+            self.rows_of[variable as usize - falls.len()]
+                .iter()
+                .for_each(|&row| falls[row as usize] -= step);
+        }
+        self.tight.iter().for_each(|&row| falls[row as usize] = 0.0);
+        let slacks = (0..).zip(self.slack.iter().zip(&self.slack_direction));
+        let columns = self.basic.iter().copied().zip(self.amount.iter().zip(&self.direction));
+        let (mut limit, mut near) = (f64::INFINITY, Vec::new());
+        slacks.chain(columns).for_each(|(variable, (&left, &fall))| {
+            if left.max(0.0) < limit * fall && fall > LEAST_PIVOT {
+                limit = limit.min((left.max(0.0) + OVERSHOOT) / fall);
+                near.push((variable, left, fall));
+            }
+        });
+        let blocking = near.into_iter().filter(|&(_, left, fall)| left <= limit * fall);
+        blocking.max_by(|x, y| x.2.total_cmp(&y.2)).map(|entry| entry.0 as usize)
+    }
+
+    fn exchange(&mut self, entering: usize, leaving: usize) {
+        let rows = self.rows();
+        self.pivots += 1;
+        let weight = f64::from(entering >= rows)
+            + self.direction.iter().map(|step| step * step).sum::<f64>();
+        self.inverse.dot_lines(&self.direction, &mut self.overlaps);
+        let mut place = self.position[leaving] as usize;
+        if leaving < rows {
+            let users =
+                self.variables_in[leaving].iter().map(|&variable| self.position[variable as usize]);
+            self.inverse
+                .grow(&users.filter(|&at| at != NONE).map(|at| at as usize).collect::<Vec<_>>());
+            place = self.basic.len();
+            self.position[leaving] = place as u32;
+            self.tight.push(leaving as u32);
+            self.overlaps.push(0.0);
+            self.basic.push(NONE);
+            self.amount.push(self.slack[leaving]);
+            self.direction.push(self.slack_direction[leaving]);
+        } else {
+            self.position[leaving] = NONE;
+        }
+        let step = self.amount[place].max(0.0) / self.direction[place];
+        self.amount
+            .iter_mut()
+            .zip(&self.direction)
+            .for_each(|(amount, fall)| *amount -= step * fall);
+        self.slack
+            .iter_mut()
+            .zip(&self.slack_direction)
+            .for_each(|(slack, fall)| *slack -= step * fall);
+        self.inverse.pivot(place, &self.direction, &mut self.pivot_row);
+        self.update_gains(entering, weight);
+        self.weight[leaving] = weight / self.direction[place].powi(2);
+        if entering >= rows {
+            (self.basic[place], self.amount[place], self.position[entering]) =
+                (entering as u32, step, place as u32);
+        } else {
+            let line = std::mem::replace(&mut self.position[entering], NONE) as usize;
+            self.slack[entering] = step;
+            self.inverse.shrink(line, place);
+            self.amount.swap_remove(place);
+            for (list, gap) in [(&mut self.tight, line), (&mut self.basic, place)] {
+                list.swap_remove(gap);
+                if let Some(&moved) = list.get(gap) {
+                    self.position[moved as usize] = gap as u32;
+                }
+            }
+        }
+        self.basic.iter().for_each(|&variable| self.gain[variable as usize] = 0.0);
+    }
+
+    /// Goldfarb and Reid's update, where `weight` is the entering variable's.
+    fn update_gains(&mut self, entering: usize, weight: f64) {
+        self.change.clear();
+        self.change.resize(self.gain.len(), [0.0; 2]);
+        let change = &mut self.change[..];
+        for ((&row, &share), &overlap) in self.tight.iter().zip(&self.pivot_row).zip(&self.overlaps)
+        {
+            change[row as usize] = [share, overlap];
+            for &variable in &self.variables_in[row as usize] {
+                let sums = &mut change[variable as usize];
+                *sums = [sums[0] + share, sums[1] + overlap];
+            }
+        }
+        let gain = self.gain[entering];
+        for ((own_gain, own_weight), &[share, overlap]) in
+            self.gain.iter_mut().zip(&mut self.weight).zip(change.iter())
+        {
+            *own_gain -= gain * share;
+            *own_weight =
+                (*own_weight + share * (weight * share - 2.0 * overlap)).max(LEAST_WEIGHT);
+        }
+        self.gain[entering] = 0.0;
+    }
+}

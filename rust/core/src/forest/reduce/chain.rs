@@ -1,0 +1,99 @@
+//! The chain rule: a common chain keeps only three taxa (Allen and Steel 2001; Bordewich and
+//! Semple 2005). The others can rejoin only a block that holds all three, so a forest is first
+//! mended to have one, without growing.
+
+use rustc_hash::FxHashMap;
+
+use super::Step;
+use crate::forest::Forest;
+use crate::tree::{Binary, NONE, Pair, common_chains};
+
+pub(super) fn reduce(pair: &Pair) -> Option<Step> {
+    let chains = common_chains(pair, 3);
+    if chains.is_empty() {
+        return None;
+    }
+    let mut representative: Vec<u32> = (0..pair.taxa() as u32).collect();
+    for chain in &chains {
+        chain[3..].iter().for_each(|&taxon| representative[taxon as usize] = chain[0]);
+    }
+    let mut step = Step::new(pair, representative);
+    step.chains =
+        chains.iter().map(|chain| [0, 1, 2].map(|at| step.follows[chain[at] as usize])).collect();
+    Some(step)
+}
+
+/// Brings each chain, given from the bottom of the first tree up, into one block.
+///
+/// A block with two of its taxa takes the third, if that block passes right through the chain or
+/// the third is not alone; both ensure that it runs the same way in both trees. Otherwise the chain
+/// becomes a block and whatever passes through is cut, which the chain's singletons pay for.
+pub(super) fn mend(pair: &Pair, chains: &[[u32; 3]], forest: Forest) -> Forest {
+    let mut sizes = vec![0; forest.size];
+    forest.block_of.iter().for_each(|&block| sizes[block as usize] += 1);
+    let rising = rising_blocks(&pair.a, &forest.block_of, &sizes);
+    let parents = [pair.a.parents(), pair.b.parents()];
+    let mut cut = [(); 2].map(|()| vec![false; pair.a.node_count()]);
+    let (mut labels, mut freed) = (forest.block_of, Vec::new());
+    for &chain in chains {
+        let [x, y, z] = chain.map(|taxon| labels[taxon as usize]);
+        let (shared, third) = if x == y {
+            (x, z)
+        } else if x == z {
+            (x, y)
+        } else if y == z {
+            (y, x)
+        } else {
+            (NONE, NONE)
+        };
+        let below = pair.a.sibling(parents[0][chain[0] as usize], chain[0]);
+        let passes = [below, parents[0][chain[2] as usize]]
+            .iter()
+            .all(|&node| rising[node as usize] == shared);
+        if shared != NONE && (passes || sizes[third as usize] > 1) {
+            chain.iter().for_each(|&taxon| labels[taxon as usize] = shared);
+        } else {
+            (0..2).for_each(|tree| cut[tree][parents[tree][chain[1] as usize] as usize] = true);
+            freed.push(chain);
+        }
+    }
+    let (in_a, in_b) = (tops(&pair.a, &cut[0]), tops(&pair.b, &cut[1]));
+    let mut keys: Vec<_> = labels
+        .iter()
+        .enumerate()
+        .map(|(taxon, &block)| (block, in_a[taxon], in_b[taxon]))
+        .collect();
+    for chain in freed {
+        chain.iter().for_each(|&taxon| keys[taxon as usize] = (NONE, chain[0], 0));
+    }
+    let mut first = FxHashMap::default();
+    let labels =
+        keys.into_iter().zip(0..).map(|(key, taxon)| *first.entry(key).or_insert(taxon)).collect();
+    Forest::from_labels(labels, pair.taxa(), forest.lower)
+}
+
+/// The block that uses the edge above each node, or [`NONE`].
+fn rising_blocks(tree: &Binary, block_of: &[u32], sizes: &[u32]) -> Vec<u32> {
+    let unfinished = |block: u32, taxa: u32| {
+        if block != NONE && taxa < sizes[block as usize] { (block, taxa) } else { (NONE, 0) }
+    };
+    let mut rising: Vec<_> = block_of.iter().map(|&block| unfinished(block, 1)).collect();
+    for (_, left, right) in tree.joins() {
+        rising.push(unfinished(
+            rising[left].0.min(rising[right].0),
+            rising[left].1 + rising[right].1,
+        ));
+    }
+    rising.into_iter().map(|entry| entry.0).collect()
+}
+
+/// The highest node that each node reaches when the edges above the `cut` nodes are gone.
+fn tops(tree: &Binary, cut: &[bool]) -> Vec<u32> {
+    let mut top = vec![tree.root(); tree.node_count()];
+    for (node, left, right) in tree.joins().rev() {
+        for kid in [left, right] {
+            top[kid] = if cut[kid] { kid as u32 } else { top[node] };
+        }
+    }
+    top
+}

@@ -1,0 +1,100 @@
+//! Rules that shrink a pair, each with a way to lift a forest back.
+
+mod chain;
+mod cluster;
+mod three_two;
+
+pub(super) use cluster::solve_by_clusters;
+
+use super::Forest;
+use super::result::Goal;
+use crate::Result;
+use crate::tree::{NONE, Pair, common_subtrees};
+
+/// Which rules are used.
+#[derive(Clone, Copy, Debug)]
+pub struct Reductions {
+    pub subtree: bool,
+    pub chain: bool,
+    pub three_two: bool,
+    pub cluster: bool,
+    /// With fewer taxa than this, only the subtree rule repays its cost.
+    pub least_taxa: usize,
+}
+
+impl Default for Reductions {
+    fn default() -> Self {
+        Self { subtree: true, chain: true, three_two: true, cluster: true, least_taxa: 12 }
+    }
+}
+
+/// One application of a rule: the smaller pair, and what became of each taxon.
+struct Step {
+    pair: Pair,
+    /// The taxon of the smaller pair whose block each taxon joins, or [`NONE`] for a new block.
+    follows: Vec<u32>,
+    new_blocks: usize,
+    /// Triples of the smaller pair that must first be brought into one block.
+    chains: Vec<[u32; 3]>,
+}
+
+impl Step {
+    /// Keeps the taxa that are their own `representative`.
+    fn new(pair: &Pair, mut representative: Vec<u32>) -> Self {
+        let (pair, ids) = pair.restrict(|taxon| representative[taxon] as usize == taxon);
+        let mut new_blocks = 0;
+        for taxon in &mut representative {
+            new_blocks += usize::from(*taxon == NONE);
+            *taxon = ids.get(*taxon as usize).copied().unwrap_or(NONE);
+        }
+        Self { pair, follows: representative, new_blocks, chains: Vec::new() }
+    }
+
+    fn lift(mut self, mut forest: Forest) -> Forest {
+        if !self.chains.is_empty() {
+            forest = chain::mend(&self.pair, &self.chains, forest);
+        }
+        for taxon in &mut self.follows {
+            *taxon = forest.block_of.get(*taxon as usize).copied().unwrap_or_else(|| {
+                forest.size += 1;
+                forest.size as u32 - 1
+            });
+        }
+        Forest { block_of: self.follows, size: forest.size, lower: forest.lower + self.new_blocks }
+    }
+}
+
+/// Applies the rules other than the cluster rule, solves what is left, and lifts the forest.
+/// `solve` is also told how many blocks the rules have set aside.
+pub(super) fn solve_reduced(
+    pair: &Pair,
+    rules: Reductions,
+    goal: Goal,
+    solve: impl FnOnce(&Pair, Goal, usize) -> Result<Forest>,
+) -> Result<Forest> {
+    let anchored = (!pair.rooted && pair.anchor().is_none()).then(|| pair.clone().anchored());
+    let start = anchored.as_ref().unwrap_or(pair);
+    let mut steps: Vec<Step> = Vec::new();
+    let mut apply = |enabled: bool, least_taxa: usize, rule: &dyn Fn(&Pair) -> Option<Step>| {
+        let pair = steps.last().map_or(start, |step| &step.pair);
+        let step = if enabled && pair.taxa() >= least_taxa { rule(pair) } else { None };
+        // Another round must pay for itself, which keeps the total near linear.
+        let worthwhile =
+            step.as_ref().is_some_and(|step| step.pair.taxa() * 50 <= pair.taxa() * 49);
+        steps.extend(step);
+        worthwhile
+    };
+    let subtree =
+        |pair: &Pair| common_subtrees(pair).map(|representative| Step::new(pair, representative));
+    apply(rules.subtree, 0, &subtree);
+    let mut again = true;
+    while again && start.rooted {
+        again = apply(rules.three_two, rules.least_taxa, &three_two::reduce);
+        apply(rules.subtree && again, 0, &subtree);
+    }
+    apply(rules.chain, 2 * rules.least_taxa, &chain::reduce);
+    let set_aside = steps.iter().map(|step| step.new_blocks).sum();
+    let forest =
+        solve(steps.last().map_or(start, |step| &step.pair), goal.less(set_aside), set_aside)?;
+    Ok(steps.into_iter().rfold(forest, |forest, step| step.lift(forest)))
+}
