@@ -1,0 +1,244 @@
+//! Parsimony distance by enumeration (the paper's sections 4 and 5).
+//!
+//! Some optimal character comes from a small family on the tree where it scores less. Each
+//! family is walked in blocks, and every block is scored on the other tree at once.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+
+use super::search::Search;
+use super::sliced::{RowKind, Scorer, SlicedTail};
+use crate::control::{Control, lock};
+use crate::family::{
+    CharacterRule, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule, Shape,
+};
+use crate::tree::{Binary, CoreTree, NONE};
+use crate::{Error, Result};
+
+/// Far beyond what can finish; it bounds the memory of a run with a time limit.
+pub const MAX_ENUMERATION_TAXA: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Candidates {
+    /// Convex characters with at least two taxa in each state.
+    Convex,
+    /// The covering ones among them, coloured red and blue.
+    Covering,
+    /// Legal matchings of the core tree, coloured red and blue.
+    Matchings(Legality),
+}
+
+/// Colours a shape's nodes, changing colour across some edges. Leaves fill the first entries of a
+/// row; after them comes a flag for each node at which the colour changes.
+#[derive(Clone)]
+struct Colours {
+    shape: Arc<Shape>,
+    entry: Vec<u32>,
+    taxa: usize,
+    /// Matchings change colour at marked edges, and characters at the others.
+    changes_if_marked: bool,
+    colour: Vec<u32>,
+}
+
+impl Painter for Colours {
+    fn paint(&mut self, node: usize, marked: bool, row: &mut [u32]) {
+        // A character's root only subdivides an edge, which must be counted once.
+        if node > usize::from(!self.changes_if_marked) {
+            let changes = u32::from(marked == self.changes_if_marked);
+            self.colour[node] = self.colour[self.shape.parent(node)] ^ changes;
+            row[self.taxa + node] = changes;
+        }
+        if self.shape.children(node).is_none() {
+            row[self.entry[node] as usize] = self.colour[node];
+        }
+    }
+
+    fn context(&self, node: usize, _: bool, _: usize) -> u32 {
+        self.colour[self.shape.parent(node)]
+    }
+}
+
+/// The candidates on one tree, ready to be scored on the other.
+pub(super) struct Enumeration {
+    family: Family,
+    /// The first node of the tail.
+    cut: usize,
+    kind: RowKind,
+    colours: Colours,
+    /// Each taxon's entry in a row.
+    entry_of: Vec<u32>,
+    /// The other tree, with entries for taxa.
+    other: Binary,
+    pub count: u64,
+}
+
+impl Enumeration {
+    /// The trees need at least four taxa.
+    pub fn new(
+        low: &Binary,
+        high: &Binary,
+        candidates: Candidates,
+        control: &Control,
+    ) -> Result<Self> {
+        let taxa = low.leaves();
+        if taxa > MAX_ENUMERATION_TAXA {
+            return Err(Error::Limit(format!(
+                "enumeration takes at most {MAX_ENUMERATION_TAXA} taxa, and these trees have {taxa}; use method=\"auto\""
+            )));
+        }
+        let (low, tail_taxa) = &with_tail_last(low);
+        let (family, order) = if let Candidates::Matchings(legality) = candidates {
+            let core = CoreTree::new(low, false);
+            let rule = MatchingRule::new(&core.edges, legality);
+            let order = taxa_in_row_order(&rule, &core);
+            (Family::new(rule, DEFAULT_MEMORY_LIMIT), order)
+        } else {
+            let rule = CharacterRule::new(low, 2, None, candidates == Candidates::Covering);
+            let order = rule.taxa().to_vec();
+            (Family::new(rule, DEFAULT_MEMORY_LIMIT), order)
+        };
+        let mut entry_of = vec![NONE; taxa];
+        order.iter().zip(0..).for_each(|(&taxon, entry)| entry_of[taxon as usize] = entry);
+        let shape = family.rule().shape();
+        let changes_if_marked = matches!(candidates, Candidates::Matchings(_));
+        let mut entry = vec![u32::from(changes_if_marked)];
+        (0..shape.node_count())
+            .for_each(|node| entry.push(entry[node] + u32::from(shape.children(node).is_none())));
+        let cut = entry.partition_point(|&before| before + tail_taxa < taxa as u32);
+        Ok(Self {
+            cut,
+            kind: if candidates == Candidates::Convex {
+                RowKind::Labelled
+            } else {
+                RowKind::Coloured
+            },
+            colours: Colours {
+                shape: Arc::new(shape.clone()),
+                entry,
+                taxa,
+                changes_if_marked,
+                colour: vec![0; shape.node_count()],
+            },
+            other: high.restrict(&entry_of, taxa),
+            entry_of,
+            count: family.small_count(control)?,
+            family,
+        })
+    }
+
+    /// The predicted time on one thread.
+    pub fn seconds(&self) -> f64 {
+        let (count, each) =
+            (self.count as f64, if self.kind == RowKind::Coloured { 3e-9 } else { 8e-9 });
+        // Scoring, and painting the tails.
+        count * each + count.powf(0.65) * 2e-6
+    }
+
+    /// Offers the best candidate to `search`. With `bounded`, skips blocks that cannot improve on
+    /// it, and stops at its upper bound.
+    pub fn run(&self, search: &mut Search, bounded: bool, control: &Control) -> Result<()> {
+        let workers = if self.count < 1 << 21 { 1 } else { control.threads() };
+        let share = if workers == 1 {
+            u64::MAX
+        } else {
+            (self.count / (64 * workers as u64)).min(1 << 26) + 1
+        };
+        let (next, scored, is_done) =
+            (AtomicU64::new(0), AtomicU64::new(0), AtomicBool::new(false));
+        // The value, its rank and its character. The lowest rank wins a tie, whatever the threads.
+        let best = Mutex::new((search.value as i64, 0, Vec::new()));
+        let outcome = control.on_workers(workers, || {
+            let taxa = self.entry_of.len();
+            let (painter, width): (Box<dyn Painter>, _) = match self.kind {
+                RowKind::Coloured => {
+                    (Box::new(self.colours.clone()), taxa + self.colours.colour.len())
+                }
+                RowKind::Labelled => (self.family.rule().painter(), taxa),
+            };
+            let empty = SlicedTail::new(self.kind, self.colours.entry[self.cut] as usize, taxa);
+            let Some(mut walk) = self.family.walk(painter, width, self.cut, empty, control)? else {
+                return Ok(());
+            };
+            let (mut scorer, mut own_best) = (Scorer::new(&self.other), search.value as i64);
+            while let (false, Ok(start)) = (
+                is_done.load(Relaxed),
+                next.fetch_update(Relaxed, Relaxed, |at| {
+                    (at < self.count).then(|| at.saturating_add(share))
+                }),
+            ) {
+                let mut rank = start - self.family.seek(&mut walk, &start.into(), control)? as u64;
+                // A block belongs to the share in which it starts.
+                while rank < start.saturating_add(share) {
+                    let (head, tail) = walk.block();
+                    if rank >= start
+                        && let Some((value, row)) =
+                            scorer.best(head, tail, bounded.then_some(own_best))
+                    {
+                        scored.fetch_add(tail.rows as u64, Relaxed);
+                        if value > own_best {
+                            own_best = value;
+                            let mut best = lock(&best);
+                            if (value, best.1) > (best.0, rank) {
+                                *best = (value, rank, tail.character(head, row));
+                                search.report(value as usize, control);
+                            }
+                        }
+                    }
+                    rank += tail.rows as u64;
+                    if bounded && own_best >= search.upper as i64 {
+                        is_done.store(true, Relaxed);
+                        break;
+                    }
+                    control.check()?;
+                    if !walk.next_block() {
+                        break;
+                    }
+                }
+            }
+            Ok(())
+        });
+        search.stats.characters += scored.into_inner();
+        let row = std::mem::take(&mut lock(&best).2);
+        if !row.is_empty() {
+            search.offer(self.entry_of.iter().map(|&entry| row[entry as usize]).collect(), control);
+        }
+        outcome
+    }
+}
+
+/// The same unrooted tree, written to end in a subtree of about half its taxa, and that subtree's
+/// size. As the walk's tail, a single subtree recurs in few contexts and fills the vector lanes.
+fn with_tail_last(tree: &Binary) -> (Binary, u32) {
+    let (taxa, sizes) = (tree.leaves() as u32, tree.sizes());
+    let wanted = (taxa * 3 / 5).min(22);
+    let miss = |size: u32| if size > wanted { 2 * (size - wanted) } else { wanted - size };
+    let sides = (0..tree.root()).flat_map(|node| [(node, true), (node, false)]);
+    let side_size = |&(node, below): &(u32, bool)| {
+        if below { sizes[node as usize] } else { taxa - sizes[node as usize] }
+    };
+    let (edge, below) = sides.min_by_key(|side| miss(side_size(side))).unwrap_or((0, true));
+    let mut is_below = vec![false; tree.node_count()];
+    is_below[edge as usize] = true;
+    for (node, left, right) in tree.joins().rev() {
+        (is_below[left], is_below[right]) =
+            (is_below[left] | is_below[node], is_below[right] | is_below[node]);
+    }
+    let head_taxon = (0..taxa).find(|&taxon| is_below[taxon as usize] != below).unwrap_or(0);
+    let tree = tree.rooted_above(head_taxon);
+    let mut weights: Vec<u32> =
+        (0..taxa as usize).map(|taxon| if is_below[taxon] == below { taxa } else { 1 }).collect();
+    tree.joins().for_each(|(_, left, right)| weights.push(weights[left] + weights[right]));
+    (tree.ordered_by(&weights), side_size(&(edge, below)))
+}
+
+/// A core node has a taxon for each empty child, and the root has one more, which goes first.
+fn taxa_in_row_order(rule: &MatchingRule, core: &CoreTree) -> Vec<u32> {
+    let mut hanging = vec![Vec::new(); core.edges.len() + 1];
+    core.node_of_taxon
+        .iter()
+        .zip(0..)
+        .for_each(|(&node, taxon)| hanging[node as usize].push(taxon));
+    let takers = (0..rule.shape().node_count())
+        .filter(|&node| node == 0 || rule.shape().children(node).is_none());
+    takers.filter_map(|node| hanging[rule.vertex(node) as usize].pop()).collect()
+}
