@@ -1,0 +1,9 @@
+//! Distances between many pairs of trees.
+
+mod metric;
+mod run;
+mod sample;
+
+pub use metric::{Bounds, Metric};
+pub use run::{Mailbox, Outcome, Pairs, run};
+pub use sample::Sample;

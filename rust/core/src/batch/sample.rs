@@ -1,0 +1,105 @@
+//! Trees prepared once for many comparisons.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Bounds, Metric};
+use crate::Result;
+use crate::control::Control;
+use crate::tree::{Binary, NamedPair, Pair, Tree};
+
+pub struct Sample {
+    trees: Vec<Arc<Tree>>,
+    metric: Metric,
+    common_taxa: bool,
+    /// A number for each tree's taxon set, and its canonical form on the sorted taxa if the
+    /// metric accepts it.
+    prepared: Vec<(usize, Option<Binary>)>,
+}
+
+impl Sample {
+    pub fn new(
+        trees: Vec<Arc<Tree>>,
+        metric: Metric,
+        common_taxa: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut taxon_sets: FxHashMap<Vec<&str>, usize> = FxHashMap::default();
+        let mut prepared = Vec::with_capacity(trees.len());
+        for tree in &trees {
+            control.check()?;
+            let mut order: Vec<(&str, usize)> = tree.taxa().zip(0..).collect();
+            order.sort_unstable();
+            let mut ids = vec![0; order.len()];
+            order.iter().zip(0..).for_each(|(&(_, taxon), id)| ids[taxon] = id);
+            let next = taxon_sets.len();
+            let set =
+                *taxon_sets.entry(order.into_iter().map(|entry| entry.0).collect()).or_insert(next);
+            let binary = Binary::from_tree(tree, &ids, metric.is_rooted(), "").ok();
+            let orient = |binary: Binary| {
+                if metric.is_rooted() { binary.planted() } else { binary.rooted_above(0) }
+            };
+            prepared.push((set, binary.map(|binary| orient(binary).canonical())));
+        }
+        drop(taxon_sets);
+        Ok(Self { trees, metric, common_taxa, prepared })
+    }
+
+    /// For each tree, the first that this metric cannot tell from it.
+    pub fn representatives(&self) -> Vec<u32> {
+        let mut first = FxHashMap::default();
+        let representative = |(prepared, tree): (&(usize, Option<Binary>), u32)| match prepared {
+            (set, Some(binary)) => *first.entry((*set, binary.clone())).or_insert(tree),
+            _ => tree,
+        };
+        self.prepared.iter().zip(0..).map(representative).collect()
+    }
+
+    /// The number of each tree's taxon set.
+    pub fn taxon_sets(&self) -> Vec<u32> {
+        self.prepared.iter().map(|entry| entry.0 as u32).collect()
+    }
+
+    /// Fills `scratch` with two of the trees, or says why they cannot be compared.
+    fn load(&self, first: usize, second: usize, scratch: &mut Pair) -> Result<()> {
+        scratch.rooted = self.metric.is_rooted();
+        match (&self.prepared[first], &self.prepared[second]) {
+            ((set, Some(a)), (other, Some(b))) if set == other => {
+                scratch.a.copy_from(a);
+                scratch.b.copy_from(b);
+            }
+            _ => {
+                let pair = NamedPair::new(
+                    &self.trees[first],
+                    &self.trees[second],
+                    scratch.rooted,
+                    self.common_taxa,
+                )?
+                .pair;
+                *scratch = if scratch.rooted { pair.planted() } else { pair };
+            }
+        }
+        Ok(())
+    }
+
+    /// The bounds on one distance, and the number of taxa compared.
+    pub(super) fn solve(
+        &self,
+        [first, second]: [usize; 2],
+        sharers: usize,
+        scratch: &mut Pair,
+        control: &Control,
+    ) -> Result<(Bounds, usize)> {
+        self.load(first, second, scratch)?;
+        Ok((
+            self.metric.bounds(scratch, sharers, control)?,
+            scratch.taxa() - usize::from(scratch.rooted),
+        ))
+    }
+
+    /// Fails, naming the cause, if two of the trees cannot be compared.
+    pub fn check_pair(&self, first: usize, second: usize) -> Result<()> {
+        self.load(first, second, &mut Pair::default())
+    }
+}
