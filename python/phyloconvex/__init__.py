@@ -1,0 +1,103 @@
+"""Exact distances between phylogenetic trees, and streams of convex characters and matchings."""
+
+from typing import TYPE_CHECKING
+
+from ._family import Family
+from ._native import VERSION, Character, Matching, simd_level
+from ._progress import Progress
+from .errors import (
+    CheckpointError,
+    InexactError,
+    LimitError,
+    MissingExtraError,
+    OptionError,
+    ParseError,
+    PhyloconvexError,
+    PhyloconvexWarning,
+    TimeLimitError,
+    TreeError,
+)
+from .families import ConvexCharacters, Matchings
+from .forests import (
+    AgreementForest,
+    agreement_forest,
+    is_agreement_forest,
+    rspr_distance,
+    tbr_distance,
+)
+from .parsimony import OptimalCharacter, mp_distance, optimal_character
+from .reading import iter_trees, read_tree, read_trees
+from .scores import (
+    Extension,
+    is_convex,
+    natural_covering_extension,
+    natural_partial_extension,
+    optimal_extension,
+    parsimony_score,
+    parsimony_scores,
+)
+from .tree import CoreTree, Tree
+
+if TYPE_CHECKING:
+    from .batch import DistanceMatrix, PairResult, distance_matrix, solve_pairs
+
+__version__ = VERSION
+
+__all__ = [
+    "AgreementForest",
+    "Character",
+    "CheckpointError",
+    "ConvexCharacters",
+    "CoreTree",
+    "DistanceMatrix",
+    "Extension",
+    "Family",
+    "InexactError",
+    "LimitError",
+    "Matching",
+    "Matchings",
+    "MissingExtraError",
+    "OptimalCharacter",
+    "OptionError",
+    "PairResult",
+    "ParseError",
+    "PhyloconvexError",
+    "PhyloconvexWarning",
+    "Progress",
+    "TimeLimitError",
+    "Tree",
+    "TreeError",
+    "agreement_forest",
+    "distance_matrix",
+    "is_agreement_forest",
+    "is_convex",
+    "iter_trees",
+    "mp_distance",
+    "natural_covering_extension",
+    "natural_partial_extension",
+    "optimal_character",
+    "optimal_extension",
+    "parsimony_score",
+    "parsimony_scores",
+    "read_tree",
+    "read_trees",
+    "rspr_distance",
+    "simd_level",
+    "solve_pairs",
+    "tbr_distance",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # These import numpy, which takes longer than solving most pairs.
+        from importlib import import_module
+
+        if name in ("bounds", "plot"):
+            return import_module(f".{name}", __name__)
+        if name in __all__:
+            return getattr(import_module(".batch", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,179 @@
+"""Solves a stream of pairs in bounded memory."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from .. import _native, _options
+from .._stored import StoredByField
+from ..errors import InexactError, PhyloconvexError, TreeError
+from ..forests import warn_if_unrooted
+from ..tree import Tree, TreeLike
+from .job import FAILED, METRICS, Results
+
+#: Pairs are taken in chunks that grow until one takes this long, or reaches one of these sizes.
+CHUNK_SECONDS = 0.25
+MOST_CHUNK_PAIRS = 2048
+MOST_CHUNK_BYTES = 32 << 20
+
+
+@dataclass(frozen=True)
+class PairResult(StoredByField):
+    """Proven bounds on one distance or, if `error` says why there are none, None for each."""
+
+    names: tuple[str, str]
+    lower: int | None = None
+    upper: int | None = None
+    #: The number of taxa compared.
+    taxa: int | None = None
+    error: str | None = None
+    #: Whether either tree is a random resolution of polytomies.
+    resolved: bool = False
+
+    @property
+    def optimal(self) -> bool:
+        return self.error is None and self.lower == self.upper
+
+    @property
+    def distance(self) -> int:
+        """Raises `InexactError` unless the result is optimal."""
+        if self.lower is None or not self.optimal:
+            raise InexactError(self.error or "this pair has only bounds; use .lower and .upper")
+        return self.lower
+
+
+def _name(tree: object, position: int, side: int) -> str:
+    given = (tree.name or tree.origin) if isinstance(tree, Tree) else None
+    return given or f"pair{position + 1}{'ab'[side]}"
+
+
+def _failure(names: tuple[str, str], cause: object) -> PairResult:
+    return PairResult(names, error=f"{names[0]} against {names[1]}: {cause}")
+
+
+class _Chunk:
+    """Pairs waiting to be solved together. A tree that recurs among them is prepared once."""
+
+    def __init__(self) -> None:
+        self.trees: list[Tree] = []
+        self.entries: list[tuple[tuple[str, str], int, int] | PairResult] = []
+        self.bytes = 0
+        self._places: dict[int | str, int] = {}
+
+    def _place(self, given: TreeLike) -> int:
+        # Foreign trees can change between pairs, so each is converted anew.
+        tree = given if isinstance(given, str) else Tree.from_object(given)
+        key = tree if isinstance(tree, str) else id(tree)
+        if key not in self._places:
+            self.trees.append(Tree.from_object(tree))
+            self._places[key] = len(self.trees) - 1
+            self.bytes += self.trees[-1]._native.memory
+        return self._places[key]
+
+    def add(self, pair: Iterable[TreeLike], position: int) -> None:
+        given = tuple(pair) if isinstance(pair, Iterable) and not isinstance(pair, str) else ()
+        if len(given) != 2:
+            self.entries.append(
+                _failure(
+                    (_name(None, position, 0), _name(None, position, 1)),
+                    "expected a pair of two trees",
+                )
+            )
+            return
+        names = _name(given[0], position, 0), _name(given[1], position, 1)
+        try:
+            self.entries.append((names, self._place(given[0]), self._place(given[1])))
+        except PhyloconvexError as error:
+            self.entries.append(_failure(names, error))
+
+    def solve(
+        self, metric: str, threads: int, time_limit: float | None, common_taxa: bool
+    ) -> list[PairResult]:
+        batch = _native.Batch([tree._native for tree in self.trees], metric, common_taxa)
+        twin = batch.representatives()
+        pairs = list(
+            {(twin[entry[1]], twin[entry[2]]) for entry in self.entries if isinstance(entry, tuple)}
+        )
+        found: dict[tuple[int, int], list[int]] = {}
+
+        def deliver(results: Results) -> None:
+            found.update((pairs[number], rest) for number, *rest in results.tolist())
+
+        batch.solve(
+            ("zipped", [a for a, _ in pairs], [b for _, b in pairs]),
+            [(0, len(pairs))],
+            time_limit,
+            threads,
+            deliver,
+        )
+
+        def result(names: tuple[str, str], a: int, b: int) -> PairResult:
+            lower, upper, taxa = found[twin[a], twin[b]]
+            if lower == FAILED:
+                try:
+                    batch.check_pair(a, b)
+                except TreeError as error:
+                    return _failure(names, error)
+            return PairResult(
+                names,
+                lower,
+                upper,
+                taxa,
+                None,
+                self.trees[a].was_resolved or self.trees[b].was_resolved,
+            )
+
+        return [result(*entry) if isinstance(entry, tuple) else entry for entry in self.entries]
+
+
+def solve_pairs(
+    pairs: Iterable[Iterable[TreeLike]],
+    metric: str = "tbr",
+    *,
+    threads: int | None = None,
+    time_limit: float | None = None,
+    common_taxa: bool = False,
+) -> Iterator[PairResult]:
+    """A result for each pair, lazily and in order. `pairs` may be endless.
+
+    `time_limit` and `common_taxa` apply to each pair, and a bad pair only sets its own `error`.
+    """
+    _options.check_choice("metric", metric, METRICS)
+    return _solve(
+        iter(pairs),
+        metric,
+        _options.thread_count(threads),
+        _options.seconds(time_limit),
+        bool(common_taxa),
+    )
+
+
+def _solve(
+    pairs: Iterator[Iterable[TreeLike]],
+    metric: str,
+    threads: int,
+    time_limit: float | None,
+    common_taxa: bool,
+) -> Iterator[PairResult]:
+    numbered, size = enumerate(pairs), threads
+    while True:
+        chunk, start, failure = _Chunk(), time.monotonic(), None
+        try:
+            for position, pair in numbered:
+                chunk.add(pair, position)
+                if len(chunk.entries) >= size or chunk.bytes > MOST_CHUNK_BYTES:
+                    break
+        except Exception as error:
+            failure = error  # The pairs before it are still answered.
+        if metric == "rspr":
+            warn_if_unrooted(chunk.trees, 2)
+        results = chunk.solve(metric, threads, time_limit, common_taxa)
+        is_quick = time.monotonic() - start < CHUNK_SECONDS
+        size = min(2 * size, MOST_CHUNK_PAIRS) if is_quick else max(size // 2, 4 * threads)
+        yield from results
+        if failure is not None:
+            raise failure
+        if not results:
+            return

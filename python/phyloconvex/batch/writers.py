@@ -1,0 +1,104 @@
+"""Writes a matrix as text."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import re
+from typing import TYPE_CHECKING, TextIO
+
+from .. import _options
+from .._output import as_spreadsheet_text, replacing
+from ..errors import OptionError
+from .job import FAILED
+
+if TYPE_CHECKING:
+    from .matrix import DistanceMatrix
+
+FORMATS = ("csv", "tsv", "phylip", "jsonl")
+_SUFFIXES = {
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".txt": "tsv",
+    ".phy": "phylip",
+    ".phylip": "phylip",
+    ".dist": "phylip",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+}
+
+
+def choose_format(path: str | os.PathLike[str], format: str | None) -> str:
+    chosen = format or _SUFFIXES.get(os.path.splitext(path)[1].lower())
+    if chosen is None:
+        raise OptionError(
+            f"cannot tell the format of {os.fspath(path)}; "
+            f"end it in {', '.join(_SUFFIXES)}, or give format (--format)"
+        )
+    _options.check_choice("format", chosen, FORMATS)
+    return chosen
+
+
+def write_file(matrix: DistanceMatrix, path: str | os.PathLike[str], format: str | None) -> None:
+    chosen = choose_format(path, format)
+    with replacing(path) as temporary, open(temporary, "w", encoding="utf-8", newline="") as out:
+        write_stream(matrix, out, chosen)
+
+
+def write_stream(matrix: DistanceMatrix, out: TextIO, format: str) -> None:
+    if format == "jsonl":
+        _write_pairs(matrix, out)
+    elif format == "phylip":
+        _write_phylip(matrix, out)
+    else:
+        _write_table(matrix, out, "," if format == "csv" else "\t")
+
+
+def _write_table(matrix: DistanceMatrix, out: TextIO, delimiter: str) -> None:
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    corner = (
+        f"{matrix.metric} (polytomies resolved at random)" if matrix.resolved else matrix.metric
+    )
+    writer.writerow([corner, *map(as_spreadsheet_text, matrix.column_names)])
+    for name, lowers, uppers in zip(matrix.names, matrix.lower, matrix.upper):
+        bounds = zip(lowers.tolist(), uppers.tolist())
+        cells = [
+            "NA" if lower == FAILED else lower if lower == upper else f"{lower}..{upper}"
+            for lower, upper in bounds
+        ]
+        writer.writerow([as_spreadsheet_text(name), *cells])
+
+
+def _write_phylip(matrix: DistanceMatrix, out: TextIO) -> None:
+    values = matrix._square_values("PHYLIP")
+    print(len(values), file=out)
+    for name, cells in zip(matrix.names, values):
+        print(re.sub(r"\s", "_", name).ljust(10), *cells.tolist(), file=out)
+
+
+def _write_pairs(matrix: DistanceMatrix, out: TextIO) -> None:
+    resolved = [tree.was_resolved for tree in matrix.trees]
+    for row, name in enumerate(matrix.names):
+        lowers, uppers, taxa = (
+            matrix.lower[row].tolist(),
+            matrix.upper[row].tolist(),
+            matrix.taxa[row].tolist(),
+        )
+        for column in range(row + 1 if matrix.other_names is None else 0, len(lowers)):
+            lower, upper = (
+                (None, None) if lowers[column] == FAILED else (lowers[column], uppers[column])
+            )
+            record = {
+                "a": name,
+                "b": matrix.column_names[column],
+                "metric": matrix.metric,
+                "distance": lower if lower == upper else None,
+                "lower": lower,
+                "upper": upper,
+                "optimal": lower is not None and lower == upper,
+                "taxa": taxa[column],
+                "resolved": resolved[row] or resolved[matrix._first_column + column],
+                "error": matrix.error(row, column) if lower is None else None,
+            }
+            print(json.dumps(record, ensure_ascii=False), file=out)

@@ -1,0 +1,202 @@
+"""Options and input handling that the commands share."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+from .._options import Legality
+from .._text import Source
+from ..errors import OptionError, TreeError
+from ..reading import iter_trees, read_trees
+from ..tree import Tree
+
+EXACT, FAILED_CHECK, BAD_INPUT, BOUNDS_ONLY = 0, 1, 2, 3
+FILE_HELP = "a Newick, NEXUS or PACE file, - for standard input, or Newick text"
+
+Options = argparse.Namespace
+
+
+def tell(message: str) -> None:
+    print(f"phyloconvex: {message}", file=sys.stderr)
+
+
+def print_json(record: object) -> None:
+    print(json.dumps(record, ensure_ascii=False))
+
+
+def add_command(
+    commands: Any, name: str, run: Callable[[Options], int], summary: str
+) -> argparse.ArgumentParser:
+    # Abbreviations would break when a later release adds a flag.
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=summary, allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("--json", action="store_true", help="machine-readable output")
+    return parser
+
+
+def burnin(text: str) -> float:
+    return int(text) if text.isdigit() else float(text)
+
+
+def legality(text: str) -> Legality:
+    return "full" if text == "full" else int(text)
+
+
+def size(text: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?)\s*([kmgt]?)b?", text.lower())
+    if match is None:
+        raise ValueError(text)
+    return int(float(match[1]) * 1000 ** " kmgt".index(match[2] or " "))
+
+
+def position(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("trees are counted from 1")
+    return int(text)
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading trees")
+    group.add_argument(
+        "--burnin",
+        type=burnin,
+        default=0,
+        metavar="N",
+        help="leave out a number or fraction of each file's first trees",
+    )
+    group.add_argument(
+        "--outgroup",
+        action="append",
+        metavar="TAXON",
+        help="root on this taxon; repeat it for a clade",
+    )
+    group.add_argument("--resolve", type=int, metavar="SEED", help="resolve polytomies at random")
+    group.add_argument(
+        "--encoding", help="the files' encoding, if not UTF-8, UTF-16 or Windows-1252"
+    )
+    group.add_argument(
+        "--drop-cut-off", action="store_true", help="leave out an unfinished last tree"
+    )
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("solving")
+    group.add_argument(
+        "--common-taxa", action="store_true", help="compare only the taxa that both trees have"
+    )
+    group.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="for each pair; then give bounds"
+    )
+    group.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    group.add_argument("--quiet", action="store_true", help="show no progress")
+
+
+def solver_arguments(options: Options) -> dict[str, Any]:
+    limits = {name: getattr(options, name) for name in ("common_taxa", "time_limit", "threads")}
+    return {**limits, "progress": False if options.quiet else None}
+
+
+def _source(file: str) -> Source:
+    return io.StringIO(file) if file.lstrip().startswith("(") and not os.path.exists(file) else file
+
+
+def _remedied(tree: Tree, options: Options) -> Tree:
+    # Rooting comes first, so that resolution cannot break up the outgroup.
+    if options.outgroup:
+        tree = tree.rooted_on(options.outgroup)
+    return tree if options.resolve is None else tree.resolved(options.resolve)
+
+
+def stream_trees(file: str, options: Options) -> Iterator[Tree]:
+    return iter_trees(
+        _source(file), options.burnin, encoding=options.encoding, drop_cut_off=options.drop_cut_off
+    )
+
+
+def all_trees(files: Sequence[str], options: Options) -> list[Tree]:
+    read = (
+        read_trees(
+            _source(file),
+            options.burnin,
+            encoding=options.encoding,
+            drop_cut_off=options.drop_cut_off,
+        )
+        for file in files
+    )
+    return [_remedied(tree, options) for trees in read for tree in trees]
+
+
+def chosen_trees(
+    file: str, options: Options, count: int, positions: Sequence[int] | None, flag: str
+) -> list[Tree]:
+    """The trees at `positions`, or else all of a file that must have exactly `count`."""
+    wanted = positions or range(1, count + 2)
+    found, total = {}, 0
+    for total, tree in enumerate(islice(stream_trees(file, options), max(wanted)), 1):
+        if total in wanted:
+            found[total] = tree
+    if positions and total < max(positions):
+        raise OptionError(f"{file} has only {total} trees, so it has no tree {max(positions)}")
+    if not positions and total > count:
+        more = (
+            "; forests of more than two trees are not supported, and `matrix` compares all pairs"
+            if count == 2
+            else ""
+        )
+        raise TreeError(
+            f"{file} has more than {('one tree', 'two trees')[count - 1]}; choose with {flag}{more}"
+        )
+    if not positions and total < count:
+        raise TreeError(f"{file} has only one tree; give a second file")
+    return [_remedied(found[at], options) for at in positions or range(1, count + 1)]
+
+
+def add_one_tree(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument("--tree", type=position, metavar="I", help="which tree of the file, from 1")
+    add_input_options(parser)
+
+
+def one_tree(options: Options) -> Tree:
+    return chosen_trees(options.file, options, 1, options.tree and [options.tree], "--tree I")[0]
+
+
+def add_two_trees(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    parser.add_argument(
+        "second", nargs="?", metavar="FILE", help="the second tree, if the first file has one"
+    )
+    parser.add_argument(
+        "--trees", type=position, nargs=2, metavar=("I", "J"), help="which two trees, from 1"
+    )
+    add_input_options(parser)
+    add_solver_options(parser)
+
+
+def two_trees(options: Options) -> tuple[Tree, Tree]:
+    if options.second is None:
+        a, b = chosen_trees(options.file, options, 2, options.trees, "--trees I J")
+    else:
+        files = enumerate([options.file, options.second])
+        a, b = (
+            chosen_trees(file, options, 1, options.trees and [options.trees[side]], "--trees I J")[
+                0
+            ]
+            for side, file in files
+        )
+    return a, b
+
+
+def note_resolution(is_resolved: bool, options: Options) -> None:
+    if is_resolved:
+        tell(f"note: this result is for polytomies resolved at random with seed {options.resolve}")

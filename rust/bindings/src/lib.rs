@@ -1,0 +1,43 @@
+//! `phyloconvex._native`: converts arguments, releases the GIL and maps errors.
+
+mod batch;
+mod family;
+mod items;
+mod run;
+mod scores;
+mod solvers;
+mod tree;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{
+        batch::Batch,
+        family::{Cursor, Family, Items, legality_step},
+        items::{Character, Matching, restore_character, restore_matching},
+        scores::{extension, is_agreement_forest, natural_extension, score, scores},
+        solvers::{agreement_forest, optimal_character},
+        tree::{Reader, Tree},
+    };
+    use phyloconvex_core::{family, forest, parsimony, simd};
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const UNROOTED_TIPPING_POINT: f64 = forest::UNROOTED_TIPPING_POINT;
+    #[pymodule_export]
+    const ROOTED_TIPPING_POINT: f64 = forest::ROOTED_TIPPING_POINT;
+    #[pymodule_export]
+    const FAMILY_MEMORY_LIMIT: usize = family::DEFAULT_MEMORY_LIMIT;
+    #[pymodule_export]
+    const CONTRACTION_MEMORY_LIMIT: usize = parsimony::DEFAULT_MEMORY_LIMIT;
+
+    /// The vector instructions in use.
+    #[pyfunction]
+    fn simd_level() -> String {
+        format!("{:?}", simd::level()).to_lowercase()
+    }
+}

@@ -1,0 +1,60 @@
+//! Runs core code without the GIL, and turns its failures into the package's exceptions.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::OnceLock;
+
+use phyloconvex_core::control::{Control, Monitor, Progress};
+use phyloconvex_core::{Error, Result};
+use pyo3::import_exception;
+use pyo3::prelude::*;
+
+import_exception!(phyloconvex.errors, ParseError);
+import_exception!(phyloconvex.errors, TreeError);
+import_exception!(phyloconvex.errors, OptionError);
+import_exception!(phyloconvex.errors, LimitError);
+import_exception!(phyloconvex.errors, PhyloconvexError);
+
+pub fn raise(error: Error) -> PyErr {
+    let text = error.to_string();
+    match error {
+        Error::Parse { file, line, column, cut_off, .. } => {
+            ParseError::new_err((text, file, line, column, cut_off))
+        }
+        Error::Tree(_) => TreeError::new_err(text),
+        Error::Argument(_) => OptionError::new_err(text),
+        Error::Limit(_) => LimitError::new_err(text),
+        Error::TimeUp | Error::Cancelled | Error::Internal(_) => PhyloconvexError::new_err(text),
+    }
+}
+
+/// Runs `work` without the GIL, stopping it on Ctrl-C.
+pub fn released<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&Control) -> Result<T> + Send,
+) -> PyResult<T> {
+    watched(py, |_, _| Ok(()), work)
+}
+
+/// As [`released`], calling `watch` a few times a second. An exception from it stops the work.
+pub fn watched<T: Send>(
+    py: Python<'_>,
+    watch: impl Fn(Python<'_>, Progress) -> PyResult<()> + Sync,
+    work: impl FnOnce(&Control) -> Result<T> + Send,
+) -> PyResult<T> {
+    let raised = OnceLock::new();
+    let callback = |progress| {
+        // A daemon thread may outlive the interpreter, and then just stops.
+        let outcome =
+            Python::try_attach(|py| py.check_signals().and_then(|()| watch(py, progress)));
+        outcome.is_some_and(|outcome| outcome.map_err(|error| raised.set(error)).is_ok())
+    };
+    let outcome = py.detach(|| {
+        catch_unwind(AssertUnwindSafe(|| work(&Control::watched_by(&Monitor::new(&callback)))))
+    });
+    match raised.into_inner() {
+        Some(error) => Err(error),
+        None => outcome
+            .unwrap_or_else(|_| Err(Error::Internal("an internal check failed".into())))
+            .map_err(raise),
+    }
+}

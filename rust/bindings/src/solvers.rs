@@ -1,0 +1,174 @@
+//! The two solvers for one pair.
+
+use phyloconvex_core::control::Control;
+use phyloconvex_core::forest::{self, Reductions};
+use phyloconvex_core::tree::NamedPair;
+use phyloconvex_core::{Error, Result, format, parsimony};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::family::legality;
+use crate::items::Character;
+use crate::run::watched;
+use crate::tree::Tree;
+
+/// What every solver takes, read from the attributes of `phyloconvex._progress.Limits`.
+#[derive(FromPyObject)]
+pub struct Limits {
+    time_limit: Option<f64>,
+    threads: usize,
+    /// Called with the bounds and the predicted seconds, either of which may be `None`.
+    watch: Py<PyAny>,
+}
+
+impl Limits {
+    fn run<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&Control) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        watched(
+            py,
+            |py, progress| self.watch.call1(py, (progress.bounds, progress.forecast)).map(drop),
+            |control| work(&control.with_threads(self.threads).with_time_limit(self.time_limit)),
+        )
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct ForestRequest {
+    rooted: bool,
+    planted: bool,
+    common_taxa: bool,
+    method: String,
+    tipping_point: Option<f64>,
+    reductions: Option<Vec<String>>,
+}
+
+fn unknown_method(name: &str) -> Error {
+    Error::Argument(format!("unknown method '{name}'"))
+}
+
+fn uses(rules: &Option<Vec<String>>, rule: &str) -> bool {
+    rules.as_ref().is_none_or(|rules| rules.iter().any(|name| name == rule))
+}
+
+impl ForestRequest {
+    fn method(&self) -> Result<forest::Method> {
+        let rules = &self.reductions;
+        let reductions = Reductions {
+            subtree: uses(rules, "subtree"),
+            chain: uses(rules, "chain"),
+            three_two: uses(rules, "3-2"),
+            cluster: uses(rules, "cluster"),
+            least_taxa: if rules.is_some() { 0 } else { Reductions::default().least_taxa },
+        };
+        match self.method.as_str() {
+            "auto" => Ok(forest::Method::Auto(reductions)),
+            "branch-and-price" => Ok(forest::Method::BranchAndPrice(reductions)),
+            "hybrid" => Ok(forest::Method::Hybrid(self.tipping_point)),
+            "branching" => Ok(forest::Method::Branching),
+            "enumeration" => Ok(forest::Method::Enumeration),
+            name => Err(unknown_method(name)),
+        }
+    }
+}
+
+type Counters = Vec<(&'static str, u64)>;
+
+/// The lower bound, each block's taxa and Newick tree, and the counters.
+type ForestReply<'a> = (usize, Vec<Vec<&'a str>>, Vec<String>, Counters);
+
+#[pyfunction]
+pub fn agreement_forest<'a>(
+    py: Python<'_>,
+    a: &'a Tree,
+    b: &Tree,
+    request: ForestRequest,
+    limits: Limits,
+) -> PyResult<ForestReply<'a>> {
+    limits.run(py, |control| {
+        let NamedPair { pair, names } =
+            NamedPair::new(&a.0, &b.0, request.rooted, request.common_taxa)?;
+        let planted = request.planted.then(|| pair.planted());
+        let (found, stats) =
+            forest::solve(planted.as_ref().unwrap_or(&pair), request.method()?, control)?;
+        let mut blocks = vec![Vec::new(); found.size];
+        names
+            .iter()
+            .zip(&found.block_of)
+            .for_each(|(&name, &block)| blocks[block as usize].push(name));
+        let mut texts =
+            format::write_forest(&pair.a, &names, &found.block_of[..names.len()], found.size);
+        if let Some(&first) = found.block_of.get(names.len()) {
+            blocks[..=first as usize].rotate_right(1);
+            texts[..=first as usize].rotate_right(1);
+        }
+        let counters = vec![
+            ("taxa", names.len() as u64),
+            ("nodes", stats.nodes),
+            ("characters", stats.characters),
+            ("pieces", stats.pieces),
+            ("kernel_taxa", stats.kernel_taxa),
+            ("pricing_rounds", stats.pricing_rounds),
+            ("pivots", stats.pivots),
+            ("price_branches", stats.price_branches),
+        ];
+        Ok((found.lower, blocks, texts, counters))
+    })
+}
+
+#[derive(FromPyObject)]
+pub struct CharacterRequest {
+    two_state: bool,
+    common_taxa: bool,
+    method: String,
+    /// The default if absent; inside, `None` is full legality.
+    legal: Option<(Option<u32>,)>,
+    memory_limit: usize,
+    reductions: Option<Vec<String>>,
+}
+
+/// The character, the two scores, the upper bound, the method and the counters.
+type CharacterReply = (Character, (usize, usize), usize, &'static str, Counters);
+
+#[pyfunction]
+pub fn optimal_character(
+    py: Python<'_>,
+    a: &Tree,
+    b: &Tree,
+    request: CharacterRequest,
+    limits: Limits,
+) -> PyResult<CharacterReply> {
+    let (names, found) = limits.run(py, |control| {
+        let options = parsimony::Options {
+            two_state: request.two_state,
+            method: match request.method.as_str() {
+                "auto" => parsimony::Method::Auto,
+                "convex" => parsimony::Method::Convex,
+                "matchings" => parsimony::Method::Matchings(
+                    request.legal.map_or(parsimony::DEFAULT_LEGALITY, |(legal,)| legality(legal)),
+                ),
+                "contraction" => parsimony::Method::Contraction,
+                name => return Err(unknown_method(name)),
+            },
+            memory_limit: request.memory_limit,
+            subtree_rule: uses(&request.reductions, "subtree"),
+            chain_rule: uses(&request.reductions, "chain"),
+        };
+        let NamedPair { pair, names } = NamedPair::new(&a.0, &b.0, false, request.common_taxa)?;
+        Ok((names, parsimony::solve(&pair, &options, control)?))
+    })?;
+    let counters = vec![
+        ("taxa", names.len() as u64),
+        ("kernel_taxa", found.stats.kernel_taxa),
+        ("characters", found.stats.characters),
+        ("moves", found.stats.moves),
+        ("cells", found.stats.cells),
+        ("slices", found.stats.slices),
+        ("table_bytes", found.stats.table_bytes),
+    ];
+    let character =
+        Character::from_states(py, &PyTuple::new(py, names)?.unbind(), found.states.into_iter());
+    Ok((character, found.scores.into(), found.upper, found.method, counters))
+}

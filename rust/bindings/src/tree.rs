@@ -1,0 +1,187 @@
+//! Trees and the streaming reader.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use phyloconvex_core::tree::{self, Binary, Builder, CoreTree, NONE};
+use phyloconvex_core::{Result, format};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::PyTuple;
+
+use crate::run::{raise, released};
+
+type Edges = Vec<(u32, u32)>;
+
+#[pyclass(frozen, module = "phyloconvex._native")]
+pub struct Tree(pub Arc<tree::Tree>);
+
+fn build(py: Python<'_>, make: impl FnOnce() -> Result<tree::Tree> + Send) -> PyResult<Tree> {
+    released(py, |_| make()).map(|tree| Tree(Arc::new(tree)))
+}
+
+fn borrowed(names: &[PyBackedStr]) -> Vec<&str> {
+    names.iter().map(|name| &**name).collect()
+}
+
+impl Tree {
+    pub fn core_tree(&self) -> Result<CoreTree> {
+        Ok(CoreTree::new(&Binary::as_written(&self.0)?, self.0.arity(self.0.root()) == 3))
+    }
+}
+
+#[pymethods]
+impl Tree {
+    #[staticmethod]
+    fn parse(py: Python<'_>, text: &str) -> PyResult<Self> {
+        build(py, || format::parse_one(text))
+    }
+
+    #[staticmethod]
+    fn random(py: Python<'_>, taxa: usize, seed: u64) -> PyResult<Self> {
+        build(py, || tree::Tree::random(taxa, seed))
+    }
+
+    /// From `(number of children, label, length)` for each node, children first.
+    #[staticmethod]
+    fn from_nodes(nodes: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let mut builder = Builder::default();
+        for node in nodes.try_iter()? {
+            let (arity, label, length): (usize, PyBackedStr, Option<f64>) = node?.extract()?;
+            builder.push(arity, &label, length).map_err(raise)?;
+        }
+        build(nodes.py(), || builder.finish())
+    }
+
+    fn described(
+        &self,
+        name: Option<String>,
+        origin: Option<String>,
+        rooted: Option<bool>,
+    ) -> Self {
+        let mut tree = tree::Tree::clone(&self.0);
+        (tree.name, tree.origin, tree.rooted) = (name, origin, rooted);
+        Self(Arc::new(tree))
+    }
+
+    #[getter]
+    fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    #[getter]
+    fn origin(&self) -> Option<&str> {
+        self.0.origin.as_deref()
+    }
+
+    #[getter]
+    fn rooted(&self) -> Option<bool> {
+        self.0.rooted
+    }
+
+    #[getter]
+    fn taxon_count(&self) -> usize {
+        self.0.taxon_count()
+    }
+
+    #[getter]
+    fn root_degree(&self) -> usize {
+        self.0.arity(self.0.root())
+    }
+
+    #[getter]
+    fn is_binary(&self) -> bool {
+        self.0.polytomy().is_none()
+    }
+
+    #[getter]
+    fn memory(&self) -> usize {
+        self.0.memory()
+    }
+
+    fn taxa<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.0.taxa())
+    }
+
+    fn parents(&self) -> Vec<Option<u32>> {
+        self.0.parents().into_iter().map(|parent| (parent != NONE).then_some(parent)).collect()
+    }
+
+    fn leaves(&self) -> &[u32] {
+        self.0.leaves()
+    }
+
+    fn positions(&self, names: Vec<PyBackedStr>) -> PyResult<Vec<u32>> {
+        tree::taxa::positions(&self.0, &borrowed(&names)).map_err(raise)
+    }
+
+    fn to_newick(&self, py: Python<'_>, annotated: bool) -> PyResult<String> {
+        released(py, |_| Ok(self.0.to_newick(annotated)))
+    }
+
+    fn restrict(&self, py: Python<'_>, names: Vec<PyBackedStr>) -> PyResult<Self> {
+        build(py, || self.0.restrict(&borrowed(&names)))
+    }
+
+    fn rooted_on(&self, py: Python<'_>, outgroup: Vec<PyBackedStr>) -> PyResult<Self> {
+        build(py, || self.0.rooted_on(&borrowed(&outgroup)))
+    }
+
+    fn resolved(&self, py: Python<'_>, seed: u64) -> PyResult<Self> {
+        build(py, || self.0.resolved(seed))
+    }
+
+    /// The core tree's edges, and the node of each taxon.
+    fn core(&self, py: Python<'_>) -> PyResult<(Edges, Vec<u32>)> {
+        let core = released(py, |_| self.core_tree())?;
+        Ok((core.edges.into_iter().map(Into::into).collect(), core.node_of_taxon))
+    }
+
+    fn mutation_edges(&self, py: Python<'_>, states: Vec<u32>) -> PyResult<Option<Vec<bool>>> {
+        released(py, |_| Ok(self.core_tree()?.matching_of(&states)))
+    }
+
+    fn has_topology_of(&self, py: Python<'_>, other: &Self) -> PyResult<bool> {
+        released(py, |_| Ok(self.0.topology_key() == other.0.topology_key()))
+    }
+
+    fn topology_hash(&self, py: Python<'_>) -> PyResult<u64> {
+        released(py, |_| {
+            let mut hasher = DefaultHasher::new();
+            self.0.topology_key().hash(&mut hasher);
+            Ok(hasher.finish())
+        })
+    }
+}
+
+#[pyclass(module = "phyloconvex._native")]
+pub struct Reader {
+    reader: format::Reader,
+    stem: String,
+    count: usize,
+}
+
+#[pymethods]
+impl Reader {
+    /// `file` names the input in messages, and `stem` in each tree's origin.
+    #[new]
+    fn new(file: &str, stem: String) -> Self {
+        Self { reader: format::Reader::new(file), stem, count: 0 }
+    }
+
+    fn feed(&mut self, text: &str) {
+        self.reader.feed(text);
+    }
+
+    fn close(&mut self) {
+        self.reader.close();
+    }
+
+    fn next_tree(&mut self, py: Python<'_>) -> PyResult<Option<Tree>> {
+        Ok(released(py, |_| self.reader.next_tree())?.map(|mut tree| {
+            self.count += 1;
+            tree.origin = Some(format!("{}:{}", self.stem, self.count));
+            Tree(Arc::new(tree))
+        }))
+    }
+}
