@@ -43,6 +43,7 @@ pub struct Reader {
     /// Bytes consumed since the last tree.
     barren: usize,
     most_bytes: usize,
+    in_remark: bool,
     closed: bool,
 }
 
@@ -59,6 +60,7 @@ impl Reader {
             trees: 0,
             barren: 0,
             most_bytes: MAX_STATEMENT_BYTES,
+            in_remark: false,
             closed: false,
         }
     }
@@ -97,7 +99,15 @@ impl Reader {
     fn next_statement(&mut self) -> Result<Option<(usize, bool)>> {
         let mut decided = true;
         while decided && self.splitter.is_between_statements() {
-            match lead(&self.buffer[self.start..], self.closed) {
+            let text = &self.buffer[self.start..];
+            if self.in_remark {
+                let end = text.find(['\n', '\r']);
+                (self.in_remark, decided) = (end.is_none(), end.is_some());
+                self.consume(end.unwrap_or(text.len()));
+                continue;
+            }
+            match lead(text, self.closed) {
+                Lead::Remark => self.in_remark = true,
                 Lead::Skip(length) => self.consume(length),
                 Lead::EndOfTrees => (self.start, self.closed) = (self.buffer.len(), true),
                 Lead::Undecided => decided = false,

@@ -2,6 +2,8 @@
 
 use super::scanner::{ends_word, is_blank};
 
+const LONGEST_COUNT_HEADER: usize = 256;
+
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Mode {
     /// Where a word may start, so a quote mark opens a name.
@@ -49,8 +51,10 @@ impl Splitter {
 /// What stands before a statement.
 pub(super) enum Lead {
     Statement,
-    /// So many bytes of blanks, a count header or a `#` line.
+    /// So many bytes of blanks, or of a PHYLIP or PAML count header.
     Skip(usize),
+    /// A line that starts with `#`, as in PACE files.
+    Remark,
     /// PAML's `//`, after which nothing is read.
     EndOfTrees,
     /// More text is needed to tell.
@@ -66,21 +70,20 @@ pub(super) fn lead(text: &str, complete: bool) -> Lead {
     if text.starts_with("//") {
         return Lead::EndOfTrees;
     }
-    let is_remark = text.starts_with('#')
-        && !text.get(..6).is_some_and(|word| word.eq_ignore_ascii_case("#nexus"));
-    let end = if is_remark {
-        text.find(['\n', '\r'])
-    } else if text.starts_with(|c: char| c.is_ascii_digit()) {
-        text.find(|c: char| !c.is_ascii_digit() && !is_blank(c))
-    } else if matches!(text, "" | "/") && !complete {
-        None
-    } else {
-        return Lead::Statement;
-    };
-    match end {
-        None if !complete => Lead::Undecided,
-        _ if is_remark => Lead::Skip(end.unwrap_or(text.len())),
-        Some(end) if text[end..].starts_with(['(', '[']) => Lead::Skip(end),
+    let keyword = &text.as_bytes()[..text.len().min(6)];
+    if !complete
+        && (text == "/"
+            || (keyword.len() < 6 && b"#nexus"[..keyword.len()].eq_ignore_ascii_case(keyword)))
+    {
+        return Lead::Undecided;
+    }
+    if text.starts_with('#') && !keyword.eq_ignore_ascii_case(b"#nexus") {
+        return Lead::Remark;
+    }
+    let mut start = text.char_indices().take(LONGEST_COUNT_HEADER);
+    match start.find(|&(_, c)| !c.is_ascii_digit() && !is_blank(c)) {
+        Some((end @ 1.., '(' | '[')) => Lead::Skip(end),
+        None if !complete && text.len() < LONGEST_COUNT_HEADER => Lead::Undecided,
         _ => Lead::Statement,
     }
 }
