@@ -75,6 +75,19 @@ def result(version: int, kind: str, fields: dict[str, Any]) -> object:
     return getattr(phyloconvex, kind)(**fields)
 
 
+def matrix(
+    version: int, fields: dict[str, Any], shape: tuple[int, int], lower: bytes, upper: bytes | None
+) -> object:
+    """The arrays are plain bytes, so that the pickle does not depend on numpy's version."""
+    import numpy as np
+
+    _check(version)
+    arrays = [
+        np.frombuffer(data, "<i4").reshape(shape) for data in (lower, upper) if data is not None
+    ]
+    return result(version, "DistanceMatrix", {**fields, "lower": arrays[0], "upper": arrays[-1]})
+
+
 class StoredByField:
     """Makes a result dataclass pickle by field name, so that later releases can add fields."""
 

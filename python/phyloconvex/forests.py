@@ -10,9 +10,8 @@ from types import SimpleNamespace
 
 from . import _native, _options
 from ._characters import as_blocks
-from ._display import DisplaysAsPicture
 from ._progress import Limits, ProgressOption, Reporter
-from ._stored import StoredByField
+from ._witness import Witness
 from .errors import OptionError, PhyloconvexWarning, TimeLimitError
 from .tree import Tree, TreeLike
 
@@ -21,7 +20,7 @@ REDUCTIONS = ("subtree", "chain", "3-2", "cluster")
 
 
 @dataclass(frozen=True)
-class AgreementForest(StoredByField, DisplaysAsPicture):
+class AgreementForest(Witness):
     """A valid agreement forest, with a proven lower bound on the size of any other."""
 
     #: The taxa of each block. If planted, the added leaf's block is first and may be empty.
@@ -31,25 +30,15 @@ class AgreementForest(StoredByField, DisplaysAsPicture):
     method: str
     rooted: bool
     planted: bool
-    stats: dict[str, int] = field(repr=False, compare=False)
-    trees: tuple[Tree, Tree] = field(repr=False, compare=False)
     _newick: tuple[str, ...] = field(repr=False, compare=False)
 
     @property
     def optimal(self) -> bool:
         return self.lower_bound == self.size
 
-    @property
-    def resolved(self) -> bool:
-        """Whether the result is for a random resolution of polytomies."""
-        return any(tree.was_resolved for tree in self.trees)
-
     def to_newick(self) -> str:
         """The tree of each block that is not empty, one to a line, as in a PACE solution."""
         return "\n".join(filter(None, self._newick))
-
-    def _picture_size(self) -> int:
-        return self.stats["taxa"]
 
 
 def warn_if_unrooted(trees: Iterable[Tree], stacklevel: int) -> None:
@@ -116,9 +105,9 @@ def agreement_forest(
         method,
         request.rooted,
         request.planted,
-        dict(stats),
-        trees,
         tuple(texts),
+        stats=dict(stats),
+        trees=trees,
     )
 
 

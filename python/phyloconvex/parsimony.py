@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from types import SimpleNamespace
 
 from . import _native, _options
-from ._display import DisplaysAsPicture
 from ._progress import Limits, ProgressOption, Reporter
-from ._stored import StoredByField
+from ._witness import Witness
 from .errors import OptionError, TimeLimitError
 from .tree import Tree, TreeLike
 
@@ -19,7 +18,7 @@ LEAST_MEMORY_LIMIT = 1 << 16
 
 
 @dataclass(frozen=True)
-class OptimalCharacter(StoredByField, DisplaysAsPicture):
+class OptimalCharacter(Witness):
     """A character whose scores on two trees differ, with a proven bound on any such difference."""
 
     character: _native.Character = field(repr=False)
@@ -28,8 +27,6 @@ class OptimalCharacter(StoredByField, DisplaysAsPicture):
     upper_bound: int
     #: The method that gave the answer; for "auto", the one it chose.
     method: str
-    stats: dict[str, int] = field(repr=False, compare=False)
-    trees: tuple[Tree, Tree] = field(repr=False, compare=False)
 
     @property
     def distance(self) -> int:
@@ -39,14 +36,6 @@ class OptimalCharacter(StoredByField, DisplaysAsPicture):
     @property
     def optimal(self) -> bool:
         return self.distance == self.upper_bound
-
-    @property
-    def resolved(self) -> bool:
-        """Whether the result is for a random resolution of polytomies."""
-        return any(tree.was_resolved for tree in self.trees)
-
-    def _picture_size(self) -> int:
-        return self.stats["taxa"]
 
 
 def optimal_character(
@@ -92,7 +81,12 @@ def optimal_character(
             trees[0]._native, trees[1]._native, request, limits
         )
     return OptimalCharacter(
-        character, scores, upper, chosen if method == "auto" else method, dict(stats), trees
+        character,
+        scores,
+        upper,
+        chosen if method == "auto" else method,
+        stats=dict(stats),
+        trees=trees,
     )
 
 

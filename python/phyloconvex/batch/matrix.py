@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _native, _options
+from .. import _native, _options, _stored
 from .._display import DisplaysAsPicture
-from .._stored import StoredByField
 from ..errors import InexactError, OptionError, TreeError
 from ..tree import Tree
 from . import writers
@@ -21,7 +20,7 @@ from .job import FAILED
 
 
 @dataclass(frozen=True, eq=False)
-class DistanceMatrix(StoredByField, DisplaysAsPicture):
+class DistanceMatrix(DisplaysAsPicture):
     """Proven bounds for each pair. Both are -1 where the two trees could not be compared."""
 
     metric: str
@@ -142,6 +141,12 @@ class DistanceMatrix(StoredByField, DisplaysAsPicture):
         The file is replaced in one step, so a failure leaves any earlier one as it was.
         """
         writers.write_file(self, path, format)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        fields = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        lower, upper = (fields.pop(name).astype("<i4", copy=False) for name in ("lower", "upper"))
+        stored_upper = None if self.upper is self.lower else upper.tobytes()
+        return _stored.matrix, (_stored.VERSION, fields, lower.shape, lower.tobytes(), stored_upper)
 
     def _picture_size(self) -> int:
         return max(len(self.names), len(self.column_names))

@@ -18,6 +18,8 @@ use crate::tree::Tree;
 
 /// An iterator takes rows from the core in runs of about this many bytes.
 const BUFFER_BYTES: usize = 1 << 14;
+/// About 10 ms, which is longer than a waiting thread takes to ask for the GIL.
+const REFILLS_PER_TURN: u64 = 256;
 /// Batches are filled in runs of this many bytes between looks at Ctrl-C.
 const FILL_BYTES: usize = 1 << 22;
 
@@ -207,6 +209,7 @@ pub struct Items {
     buffered: usize,
     next: usize,
     yielded: u64,
+    refills: u64,
 }
 
 #[pymethods]
@@ -221,7 +224,7 @@ impl Items {
     ) -> PyResult<Self> {
         let cursor = Cursor::new(py, family.get(), start, count)?;
         let buffer = vec![0; BUFFER_BYTES.max(cursor.rows.row_bytes() + 1)];
-        Ok(Self { family, source, cursor, buffer, buffered: 0, next: 0, yielded: 0 })
+        Ok(Self { family, source, cursor, buffer, buffered: 0, next: 0, yielded: 0, refills: 0 })
     }
 
     fn __iter__(this: PyRef<'_, Self>) -> PyRef<'_, Self> {
@@ -231,7 +234,11 @@ impl Items {
     fn __next__(&mut self, py: Python<'_>) -> PyResult<Option<Py<PyAny>>> {
         let width = self.cursor.rows.row_bytes();
         if self.next == self.buffered {
-            // `list(family)` runs no bytecode, so nothing else would notice Ctrl-C.
+            // `list(family)` runs no bytecode, so nothing else would notice Ctrl-C or other threads.
+            self.refills += 1;
+            if self.refills.is_multiple_of(REFILLS_PER_TURN) {
+                py.detach(|| ());
+            }
             py.check_signals()?;
             let wanted = self.buffer.len() / (width + 1);
             (self.buffered, self.next) = (self.cursor.take(&mut self.buffer, wanted), 0);

@@ -1,15 +1,14 @@
 //! The default method: a witness by local search, TBR distance above it, and the cheapest exact
 //! method for any gap between them.
 
-use super::anneal::Annealer;
 use super::contraction::Contraction;
 use super::enumeration::{Candidates, Enumeration};
+use super::local_search::LocalSearch;
 use super::search::Search;
 use super::{DEFAULT_LEGALITY, Options};
 use crate::control::Control;
 use crate::{Result, forest};
 
-const SECONDS_PER_MOVE: f64 = 2e-7;
 /// An exact search this short is not worth preparing for.
 const INSTANT: f64 = 3e-4;
 /// Local search gets this share of the time predicted for the exact search.
@@ -100,44 +99,4 @@ fn bound_by_tbr(search: &mut Search, control: &Control) -> Result<()> {
     search.upper = search.upper.min(found.size - 1);
     search.report(search.value, control);
     Ok(())
-}
-
-/// Coolings of growing length, in both directions.
-struct LocalSearch<'a> {
-    annealers: [Annealer<'a>; 2],
-    length: u64,
-}
-
-impl<'a> LocalSearch<'a> {
-    fn new(search: &Search<'a>, two_state: bool) -> Self {
-        let annealers = search
-            .directions()
-            .map(|(low, high)| Annealer::new(low, high, if two_state { 2 } else { 64 }));
-        Self { annealers, length: 10 * search.pair.taxa() as u64 }
-    }
-
-    /// Goes on until about `seconds` have been spent in all, counted in moves so that runs repeat.
-    fn run(&mut self, search: &mut Search, seconds: f64, control: &Control) -> Result<()> {
-        search.method = "local search";
-        while search.is_open()
-            && (search.stats.moves == 0
-                || (search.stats.moves + 2 * self.length) as f64 * SECONDS_PER_MOVE <= seconds)
-        {
-            for annealer in &mut self.annealers {
-                let before = annealer.moves;
-                let outcome = if search.is_open() {
-                    annealer.cool(self.length, search.upper, control)
-                } else {
-                    Ok(())
-                };
-                search.stats.moves += annealer.moves - before;
-                if annealer.best_value > search.value as i64 {
-                    search.offer(annealer.best_states.clone(), control);
-                }
-                outcome?;
-            }
-            self.length = self.length.saturating_add(self.length / 2).min(1 << 40);
-        }
-        Ok(())
-    }
 }

@@ -6,6 +6,7 @@ mod contraction;
 mod enumeration;
 mod fitch;
 mod kernel;
+mod local_search;
 mod scores;
 mod search;
 mod sliced;
@@ -17,6 +18,7 @@ pub use search::Stats;
 
 use self::contraction::Contraction;
 use self::enumeration::{Candidates, Enumeration};
+use self::local_search::LocalSearch;
 use self::search::Search;
 use crate::control::Control;
 use crate::error::until_time_up;
@@ -106,12 +108,7 @@ pub fn solve(pair: &Pair, options: &Options, control: &Control) -> Result<Witnes
         until_time_up(match candidates {
             Some(candidates) => enumerate(&mut search, candidates, control),
             None if options.method == Method::Auto => auto::solve(&mut search, options, control),
-            None => Contraction::plan(&search, options.memory_limit, control).and_then(|plan| {
-                control.report(|progress| {
-                    progress.forecast = Some(plan.seconds() / control.threads() as f64)
-                });
-                plan.run(&mut search, control)
-            }),
+            None => contract(&mut search, options.memory_limit, control),
         })?;
     }
     let score = |pair: &Pair, states: &[u32]| {
@@ -146,4 +143,14 @@ fn enumerate(search: &mut Search, candidates: Candidates, control: &Control) -> 
     second.run(search, false, control)?;
     search.upper = search.value;
     Ok(())
+}
+
+fn contract(search: &mut Search, memory_limit: usize, control: &Control) -> Result<()> {
+    // Contraction has no witness to show until a whole slice is done.
+    if control.seconds_left().is_some() {
+        LocalSearch::new(search, true).run(search, 0.0, control)?;
+    }
+    let plan = Contraction::plan(search, memory_limit, control)?;
+    control.report(|progress| progress.forecast = Some(plan.seconds() / control.threads() as f64));
+    plan.run(search, control)
 }

@@ -55,3 +55,6 @@ fn close_gap(state: &mut State, stats: &mut Stats) -> Result<()> {
     stats.price_branches += search.branches;
     outcome
 }
+
+#[cfg(test)]
+mod tests;

@@ -156,7 +156,7 @@ impl TreeSearch<'_, '_> {
     }
 
     /// With every edge decided, tests the one partition that is left.
-    fn offer_decided(&mut self) {
+    pub fn offer_decided(&mut self) {
         let pair = &self.state.pricer.pair;
         let mut top = vec![pair.b.root(); pair.b.node_count()];
         for (node, left, right) in pair.b.joins().rev() {
