@@ -1,0 +1,1 @@
+"""Benchmarks. `python -m benches --help` lists them."""

@@ -1,0 +1,61 @@
+"""Runs the benchmarks and, with --write, puts their results into docs/benchmarks.md."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from pathlib import Path
+
+from . import batches, enumeration, families, forests, parsimony, reading
+from .measure import DOCS, Setup, machine
+
+SECTIONS = {
+    "forests": forests.against_peers,
+    "forest-reach": forests.reach,
+    "batches": batches.run,
+    "two-state": parsimony.two_state,
+    "unrestricted": parsimony.unrestricted,
+    "enumeration": enumeration.run,
+    "families": families.run,
+    "reading": reading.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benches", description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", metavar="SECTION", help=f"default: all of {', '.join(SECTIONS)}"
+    )
+    parser.add_argument(
+        "--data", type=Path, required=True, help="the folder of public reference data"
+    )
+    for peer in ("rspr", "uspr", "woodcutter"):
+        parser.add_argument(f"--{peer}", metavar="PATH", help=f"the {peer} program")
+    parser.add_argument(
+        "--cap", type=float, default=2, help="the most seconds a peer gets for a pair"
+    )
+    parser.add_argument(
+        "--write", action="store_true", help="update docs/benchmarks.md and its plot"
+    )
+    options = parser.parse_args()
+    chosen = options.sections or list(SECTIONS)
+    if unknown := set(chosen) - set(SECTIONS):
+        parser.error(f"unknown sections: {', '.join(unknown)}")
+    if {"forests", "batches"} & set(chosen) and not (
+        options.rspr and options.uspr and options.woodcutter
+    ):
+        parser.error("forests and batches need --rspr, --uspr and --woodcutter")
+    setup = Setup(
+        options.data, options.rspr, options.uspr, options.woodcutter, options.cap, options.write
+    )
+    for name in ["machine", *chosen]:
+        text = machine() if name == "machine" else SECTIONS[name](setup)
+        print(f"{text}\n", flush=True)
+        if options.write:
+            page = DOCS / "benchmarks.md"
+            before, _, after = re.split(f"<!-- /?{name} -->", page.read_text())
+            page.write_text(f"{before}<!-- {name} -->\n{text}\n<!-- /{name} -->{after}")
+
+
+if __name__ == "__main__":
+    main()
