@@ -1,0 +1,158 @@
+"""The definitions, written naively on nested tuples. Nothing here uses the package."""
+
+import ast
+import re
+from itertools import combinations, product
+
+PLANT = "planted leaf"
+
+
+def parse(newick):
+    return ast.literal_eval(re.sub(r"\w+", r"'\g<0>'", newick.rstrip(";")))
+
+
+def leaves(tree):
+    return [tree] if isinstance(tree, str) else [leaf for child in tree for leaf in leaves(child)]
+
+
+def subtrees(tree):
+    yield tree
+    if not isinstance(tree, str):
+        for child in tree:
+            yield from subtrees(child)
+
+
+def partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in partitions(items[1:]):
+        yield [[items[0]], *rest]
+        for at, block in enumerate(rest):
+            yield [*rest[:at], [items[0], *block], *rest[at + 1 :]]
+
+
+def as_set(blocks):
+    return frozenset(map(frozenset, blocks))
+
+
+def span(tree, block):
+    """The inner nodes that have the block's taxa in at least two directions."""
+    block = set(block)
+    nodes = set()
+    for node in subtrees(tree):
+        if not isinstance(node, str):
+            sides = [block & set(leaves(child)) for child in node] + [block - set(leaves(node))]
+            if sum(map(bool, sides)) >= 2:
+                nodes.add(node)
+    return nodes
+
+
+def is_convex(tree, blocks):
+    spans = [span(tree, block) for block in blocks]
+    return sum(map(len, spans)) == len(set().union(*spans))
+
+
+def is_covering(tree, blocks):
+    covered = set().union(*(span(tree, block) for block in blocks))
+    inner = [node for node in subtrees(tree) if not isinstance(node, str)]
+    return all(node in covered or (node == tree and len(tree) == 2) for node in inner)
+
+
+def convex_characters(tree):
+    """Every way to cut edges, without repeats."""
+
+    def cuttings(node):
+        if isinstance(node, str):
+            return {(frozenset([node]), frozenset())}
+        found = {(frozenset(), frozenset())}
+        for child in node:
+            options = cuttings(child)
+            options |= {(frozenset(), (done | {top}) - {frozenset()}) for top, done in options}
+            found = {(a | b, c | d) for a, c in found for b, d in options}
+        return found
+
+    return {(done | {top}) - {frozenset()} for top, done in cuttings(tree)}
+
+
+def shape(tree, block, rooted):
+    block = frozenset(block)
+    clusters = {block & set(leaves(node)) for node in subtrees(tree)}
+    return (clusters if rooted else {frozenset([side, block - side]) for side in clusters}) - {
+        frozenset(),
+        frozenset([block, frozenset()]),
+    }
+
+
+def is_forest(a, b, blocks, rooted):
+    return (
+        sorted(name for block in blocks for name in block) == sorted(leaves(a))
+        and is_convex(b, blocks)
+        and is_convex(a, blocks)
+        and all(shape(a, block, rooted) == shape(b, block, rooted) for block in blocks)
+    )
+
+
+def forest_size(a, b, rooted):
+    return next(
+        len(blocks)
+        for blocks in sorted(convex_characters(a), key=len)
+        if is_forest(a, b, blocks, rooted)
+    )
+
+
+def fitch(tree, state):
+    """The parsimony score on a binary tree."""
+
+    def visit(node):
+        if isinstance(node, str):
+            return {state[node]}, 0
+        (x, left), (y, right) = map(visit, node)
+        return (x & y or x | y), left + right + (not x & y)
+
+    return visit(tree)[1]
+
+
+def sankoff(tree, state):
+    """The parsimony score on any tree."""
+    states = set(state.values())
+
+    def costs(node):
+        if isinstance(node, str):
+            return {own: 0 if own == state[node] else len(state) for own in states}
+        below = [costs(child) for child in node]
+        return {
+            own: sum(min(cost[s] + (s != own) for s in states) for cost in below) for own in states
+        }
+
+    return min(costs(tree).values())
+
+
+def state_of(blocks):
+    return {name: number for number, block in enumerate(blocks) for name in block}
+
+
+def parsimony_distance(a, b, states):
+    taxa = leaves(a)
+    if states == 2:
+        characters = (dict(zip(taxa, (0, *rest))) for rest in product((0, 1), repeat=len(taxa) - 1))
+    else:
+        characters = map(state_of, partitions(taxa))
+    return max(abs(fitch(a, state) - fitch(b, state)) for state in characters)
+
+
+def matchings(edges, legal):
+    """The k-legal matchings, by the definition: a small component's weight exceeds its matches."""
+    nodes = {end for edge in edges for end in edge}
+    weight = {node: 3 - sum(node in edge for edge in edges) for node in nodes}
+    for size in range(len(nodes) // 2 + 1):
+        for chosen in combinations(edges, size):
+            covered = {end for edge in chosen for end in edge}
+            if len(covered) < 2 * size:
+                continue
+            part = {node: frozenset([node]) for node in nodes}
+            for u, v in set(edges) - set(chosen):
+                part.update(dict.fromkeys(part[u] | part[v], part[u] | part[v]))
+            checked = (p for p in set(part.values()) if legal == "full" or len(p) <= legal)
+            if all(sum(map(weight.get, p)) > len(p & covered) for p in checked):
+                yield frozenset(chosen)

@@ -1,0 +1,56 @@
+"""Inputs that several test files share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from benches.trees import random_pair, read_table
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+IS_LONG = bool(os.environ.get("PHYLOCONVEX_LONG_TESTS"))
+
+
+def public(name):
+    """A public data file, which is not part of the project."""
+    path = Path(os.environ.get("PHYLOCONVEX_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.exists():
+        pytest.skip("the public reference data is absent; set PHYLOCONVEX_DATA to its folder")
+    return path
+
+
+def reference_pairs(name):
+    return read_table(DATA / name if (DATA / name).exists() else public(f"pairs/{name}"))
+
+
+seeds = st.integers(0, 10**9)
+
+
+def pairs(least, most):
+    """Two Newick strings: unrelated, or some long or short moves apart."""
+    moves = st.none() | st.integers(0, most // 2)
+    return st.builds(
+        random_pair, st.integers(least, most), moves, seeds, st.sampled_from([None, 4])
+    )
+
+
+def trees(least, most):
+    return pairs(least, most).map(lambda pair: pair[1])
+
+
+def python(code, *arguments, timeout=120, **environment):
+    """Runs code in a fresh interpreter, and returns what it prints."""
+    command = [sys.executable, "-c", code, *map(str, arguments)]
+    done = subprocess.run(
+        command,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        cwd=ROOT,
+        env={**os.environ, **environment},
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
