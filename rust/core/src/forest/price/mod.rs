@@ -12,6 +12,7 @@ mod inverse;
 mod master;
 mod pool;
 mod pricer;
+mod reinforce;
 mod state;
 mod tree_search;
 
@@ -49,7 +50,7 @@ fn close_gap(state: &mut State, stats: &mut Stats) -> Result<()> {
     for block in &blocks {
         pool.add(block);
     }
-    let mut search = TreeSearch { state, pool, branches: 0 };
+    let mut search = TreeSearch::new(state, pool);
     let outcome = search.run(duals);
     stats.pivots += search.pool.master.pivots;
     stats.price_branches += search.branches;

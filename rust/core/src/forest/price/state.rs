@@ -78,8 +78,8 @@ impl State<'_> {
     }
 
     /// Builds a forest from those `blocks` that fit, in order, and fills the gaps by pricing with
-    /// ever cheaper nodes. Keeps it if it is the best so far, and returns its blocks.
-    pub fn complete(&mut self, mut blocks: Vec<Block>, prices: &[f64]) -> Result<Vec<Block>> {
+    /// ever cheaper nodes. Keeps it if it is the best so far.
+    pub fn complete(&mut self, mut blocks: Vec<Block>, prices: &[f64]) -> Result<()> {
         const SHARES: [f64; 3] = [0.6, 0.3, 0.0];
         let nodes = self.pricer.nodes();
         let (mut taken, mut chosen) = (vec![false; 2 * nodes], Vec::new());
@@ -107,11 +107,11 @@ impl State<'_> {
                 break;
             }
         }
-        Ok(chosen)
+        Ok(())
     }
 
     /// Keeps the forest of these disjoint blocks if it is the best so far.
-    pub fn offer(&mut self, blocks: &[Block]) {
+    fn offer(&mut self, blocks: &[Block]) {
         if blocks.iter().map(Block::saving).sum::<usize>() > self.best_saving() {
             let taxa = self.pricer.pair.taxa();
             let mut labels: Vec<u32> = (0..taxa as u32).collect();

@@ -127,7 +127,7 @@ fn deciding_every_edge_finds_the_optimum_without_the_master() {
             report: &|_| (),
             control: &control,
         };
-        let mut search = TreeSearch { state: &mut state, pool, branches: 0 };
+        let mut search = TreeSearch::new(&mut state, pool);
         for kept in 0..1 << 10 {
             (0..10).for_each(|edge| {
                 search.pool.edges[edge] = if kept >> edge & 1 == 1 { Edge::Kept } else { Edge::Cut }

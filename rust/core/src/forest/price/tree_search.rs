@@ -4,9 +4,11 @@
 //! left, so the search is complete whatever the master returns.
 
 use super::pool::{Edge, KEEPING_BONUS, Pool};
+use super::reinforce::reinforce;
 use super::state::{Duals, State};
 use crate::Result;
 use crate::forest::{Forest, is_agreement_forest};
+use crate::random::Random;
 
 /// How far the master's value may fall short of an integer and still count as reaching it.
 const TOLERANCE: f64 = 1e-4;
@@ -18,6 +20,9 @@ pub(super) struct TreeSearch<'a, 'b> {
     pub state: &'a mut State<'b>,
     pub pool: Pool,
     pub branches: u64,
+    /// The runs of the heuristic so far, and the number of pivots at which the next is due.
+    attempts: u64,
+    next_attempt: u64,
 }
 
 /// A decision whose alternative is still to be tried, with the duals to start that from.
@@ -26,13 +31,23 @@ struct Decision {
     alternative: Option<(Edge, Duals)>,
 }
 
-impl TreeSearch<'_, '_> {
+impl<'a, 'b> TreeSearch<'a, 'b> {
+    pub fn new(state: &'a mut State<'b>, pool: Pool) -> Self {
+        Self {
+            next_attempt: state.pricer.pair.taxa() as u64,
+            state,
+            pool,
+            branches: 0,
+            attempts: 0,
+        }
+    }
+
     /// Seeks a forest that meets the lower bound, and raises the bound whenever there is none.
     pub fn run(&mut self, mut root: Duals) -> Result<()> {
         while self.state.is_open() {
             let target = self.state.target();
             let may_reach = self.relax(&mut root, target)?;
-            if !may_reach || !self.explore(root.clone(), target)? {
+            if !may_reach || !self.explore(&root, target)? {
                 self.state.prove(target as f64 - 1.0);
             }
         }
@@ -40,12 +55,14 @@ impl TreeSearch<'_, '_> {
     }
 
     /// Depth-first search, from a relaxed root, for a forest that saves `target`.
-    fn explore(&mut self, mut duals: Duals, target: usize) -> Result<bool> {
+    fn explore(&mut self, root: &Duals, target: usize) -> Result<bool> {
+        let mut duals = root.clone();
         let (mut path, mut may_reach): (Vec<Decision>, bool) = (Vec::new(), true);
         loop {
             if may_reach {
                 self.round(&duals)?;
             }
+            self.attempt_if_due(root)?;
             let choice = if may_reach { self.choose_edge() } else { None };
             if may_reach && choice.is_none() {
                 self.offer_decided();
@@ -129,13 +146,24 @@ impl TreeSearch<'_, '_> {
         Ok(best_bound >= target as f64)
     }
 
+    /// Gives the heuristic a share of the time that starts at about half and slowly falls.
+    fn attempt_if_due(&mut self, root: &Duals) -> Result<()> {
+        if self.pool.master.pivots < self.next_attempt || !self.state.is_open() {
+            return Ok(());
+        }
+        let rounds = 100 + self.state.pricer.pair.taxa() as u64 / 3 * (1 + self.attempts % 4);
+        self.attempts += 1;
+        self.next_attempt = self.pool.master.pivots + rounds * (2 + self.attempts / 2);
+        reinforce(self.state, root.node.clone(), rounds as usize, &mut Random::new(self.attempts))
+    }
+
     /// Rounds the master's solution to a forest.
     fn round(&mut self, duals: &Duals) -> Result<()> {
         let mut used: Vec<(usize, f64)> =
             self.pool.master.solution().filter(|entry| entry.1 > 0.1).collect();
         used.sort_by(|x, y| y.1.total_cmp(&x.1));
         let blocks = used.into_iter().map(|(column, _)| self.pool.blocks[column].clone()).collect();
-        self.state.complete(blocks, &duals.node).map(drop)
+        self.state.complete(blocks, &duals.node)
     }
 
     /// The undecided edge to branch on, and its two decisions in the order to try.
