@@ -42,7 +42,7 @@ pub(super) fn solve(search: &mut Search, options: &Options, control: &Control) -
             bound_by_tbr(search, control)?;
         }
         if search.is_open() {
-            contraction = Some(Contraction::plan(search, options.memory_limit, control)?)
+            contraction = Contraction::plan(search, options.memory_limit, control)?
                 .filter(|plan| plan.seconds() < seconds);
             seconds = contraction.as_ref().map_or(seconds, Contraction::seconds);
         }

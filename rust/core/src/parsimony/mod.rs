@@ -147,10 +147,15 @@ fn enumerate(search: &mut Search, candidates: Candidates, control: &Control) -> 
 
 fn contract(search: &mut Search, memory_limit: usize, control: &Control) -> Result<()> {
     // Contraction has no witness to show until a whole slice is done.
-    if control.seconds_left().is_some() {
-        LocalSearch::new(search, true).run(search, 0.0, control)?;
+    let mut local = control.seconds_left().map(|_| LocalSearch::new(search, true));
+    if let Some(local) = &mut local {
+        local.run(search, 0.0, control)?;
     }
-    let plan = Contraction::plan(search, memory_limit, control)?;
+    let plan = match (Contraction::plan(search, memory_limit, control)?, local) {
+        (Some(plan), _) => plan,
+        (None, Some(mut local)) => return local.run(search, f64::INFINITY, control),
+        (None, None) => return Err(Error::Limit("these trees differ too much to contract; pass time_limit (--time-limit) to get a witness and bounds".into())),
+    };
     control.report(|progress| progress.forecast = Some(plan.seconds() / control.threads() as f64));
     plan.run(search, control)
 }

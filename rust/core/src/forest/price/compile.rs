@@ -106,7 +106,7 @@ pub(super) fn compile(
         }
         tables.push(Table { places, entries });
     }
-    Ok(Some(compiler.finish(stages)))
+    compiler.finish(stages, control).map(Some)
 }
 
 impl Compiler<'_> {
@@ -289,11 +289,14 @@ impl Compiler<'_> {
     }
 
     /// Drops the cells that no block can use, and numbers the rest in order.
-    fn finish(mut self, mut stages: Vec<Stage>) -> Circuit {
+    fn finish(mut self, mut stages: Vec<Stage>, control: &Control) -> Result<Circuit> {
         let first_cell = self.slots.first_cell();
         let mut number = vec![NONE; self.cells as usize];
         stages.iter().for_each(|stage| number[stage.closing as usize] = 0);
-        for term in self.terms.iter().rev() {
+        for (index, term) in self.terms.iter().enumerate().rev() {
+            if index % (1 << 20) == 0 {
+                control.check()?;
+            }
             if number[term.out as usize] == 0 {
                 term.inputs.iter().for_each(|&input| number[input as usize] = 0);
             }
@@ -315,10 +318,13 @@ impl Compiler<'_> {
                 };
                 kept += usize::from(number[out as usize] != NONE);
             }
+            if stage.end as usize - start > 1000 {
+                control.check()?;
+            }
             start = stage.end as usize;
             (stage.end, stage.closing) = (kept as u32, number[stage.closing as usize]);
         }
         self.terms.truncate(kept);
-        Circuit::new(self.slots, self.terms, stages, values as usize)
+        Ok(Circuit::new(self.slots, self.terms, stages, values as usize))
     }
 }

@@ -8,6 +8,7 @@
 
 use crate::Result;
 use crate::control::Control;
+use crate::error::until_time_up;
 use crate::forest::result::Goal;
 use crate::forest::{Forest, Stats};
 use crate::tree::{Binary, NONE, Pair};
@@ -212,7 +213,13 @@ pub(in crate::forest) fn solve_by_clusters(
         let is_large =
             wave.iter().map(|piece| piece.leaves.len()).sum::<usize>() >= LEAST_TAXA_FOR_THREADS;
         let control = if is_large { *control } else { control.with_threads(1) };
-        let results = control.map(wave.len(), |index| wave[index].solve(&closed, bounds, solve))?;
+        let results = control.map(wave.len(), |index| {
+            // Easy pieces never look at the clock, and are still solved after the deadline.
+            if pieces.len() > 100 {
+                until_time_up(control.check())?;
+            }
+            wave[index].solve(&closed, bounds, solve)
+        })?;
         for (piece, result) in wave.iter().zip(results) {
             let crosses = result.leaves.contains(&piece.exit);
             if piece.exit != NONE {

@@ -42,7 +42,8 @@ pub(super) struct Contraction {
 }
 
 impl Contraction {
-    pub fn plan(search: &Search, memory_limit: usize, control: &Control) -> Result<Self> {
+    /// `None` if the trees are far too different.
+    pub fn plan(search: &Search, memory_limit: usize, control: &Control) -> Result<Option<Self>> {
         let memory = 0.9 * memory_limit as f64;
         let shared =
             control.with_threads(if search.pair.taxa() < 60 { 1 } else { control.threads() });
@@ -50,7 +51,10 @@ impl Contraction {
         let directions = shared.map(2, |index| {
             Direction::plan(directions[index].0, directions[index].1, memory, control)
         })?;
-        Ok(Self { directions, memory })
+        Ok(directions
+            .into_iter()
+            .collect::<Option<_>>()
+            .map(|directions| Self { directions, memory }))
     }
 
     /// The predicted time on one thread.
@@ -102,18 +106,14 @@ fn fit(
 
 impl Direction {
     /// Anneals ever longer, for as long as the time that might be saved justifies it.
-    fn plan(low: &Binary, high: &Binary, memory: f64, control: &Control) -> Result<Self> {
+    fn plan(low: &Binary, high: &Binary, memory: f64, control: &Control) -> Result<Option<Self>> {
         let (network, mut random) = (Network::new(low, high), Random::new(0));
         let (mut best, mut spent, mut sweeps): (Option<Order>, f64, usize) = (None, 0.0, 0);
         let sweep_seconds = network.factors.len() as f64 * SECONDS_PER_ROTATION;
         loop {
-            let mut order = Order::greedy(&network, &mut random, control)?;
-            let is_hopeless = |order: &Order| {
-                order.seconds() > HOPELESS_SECONDS * (1.0 + 1e12 / (1.0 + sweeps as f64).powi(4))
+            let Some(mut order) = Order::greedy(&network, &mut random, control)? else {
+                return Ok(best.map(|order| Self { network, order }));
             };
-            if is_hopeless(&order) && best.is_none() {
-                return Ok(Self { network, order });
-            }
             order.anneal(sweeps, SEARCHING, &mut random, control)?;
             order.slice(false);
             order.anneal(sweeps / 10, MENDING, &mut random, control)?;
@@ -126,9 +126,9 @@ impl Direction {
                 best.take().filter(|best| best.seconds() < order.seconds()).unwrap_or(order);
             spent += (sweeps + 15) as f64 * sweep_seconds;
             if spent > (PLANNING_SHARE * order.seconds()).min(MOST_PLANNING_SECONDS)
-                || is_hopeless(&order)
+                || (sweeps >= 200 && order.seconds() > HOPELESS_SECONDS)
             {
-                return Ok(Self { network, order });
+                return Ok(Some(Self { network, order }));
             }
             control.report(|progress| {
                 progress.forecast = (sweeps > 500).then(|| order.seconds() / 10.0)

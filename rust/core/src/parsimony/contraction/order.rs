@@ -9,8 +9,8 @@ use crate::Result;
 use crate::control::Control;
 use crate::random::Random;
 
-/// Sizes are capped here, so that hopeless orders still compare.
-const HUGE: f64 = 1e250;
+/// Tables over more variables than this are not even planned, which keeps all costs finite.
+const MOST_OPEN: usize = 200;
 
 /// The predicted seconds for one vectorised sum; other work is counted in multiples of it.
 const SECONDS_PER_SUM: f64 = 6e-11;
@@ -45,7 +45,12 @@ pub(super) fn for_union(x: &[u32], y: &[u32], mut visit: impl FnMut(u32, bool, b
 
 impl Order {
     /// Repeatedly contracts the two neighbours that shrink the network most, with some noise.
-    pub fn greedy(network: &Network, random: &mut Random, control: &Control) -> Result<Self> {
+    /// `None` if the network is far too wide.
+    pub fn greedy(
+        network: &Network,
+        random: &mut Random,
+        control: &Control,
+    ) -> Result<Option<Self>> {
         let mut order = Self {
             kids: Vec::new(),
             open: network.factors.iter().map(|factor| factor.variables.clone()).collect(),
@@ -92,6 +97,9 @@ impl Order {
             };
             let (open, tensor) =
                 (result(&order.open[x], &order.open[y], &holders), order.open.len());
+            if open.len() > MOST_OPEN {
+                return Ok(None);
+            }
             (is_spent[x], is_spent[y]) = (true, true);
             for &variable in order.open[x].iter().chain(&order.open[y]) {
                 holders[variable as usize].retain(|&holder| !is_spent[holder]);
@@ -102,7 +110,7 @@ impl Order {
             fresh = tensor..tensor + 1;
         }
         order.recount();
-        Ok(order)
+        Ok(Some(order))
     }
 
     pub fn factors(&self) -> usize {
@@ -110,7 +118,7 @@ impl Order {
     }
 
     pub fn cells(&self, variables: &[u32]) -> f64 {
-        variables.iter().map(|&variable| self.sizes[variable as usize]).product::<f64>().min(HUGE)
+        variables.iter().map(|&variable| self.sizes[variable as usize]).product()
     }
 
     /// The kernels are vectorised along variables that only one operand has.
@@ -125,8 +133,7 @@ impl Order {
             16.0.. => 5.0,
             _ => 25.0,
         };
-        (parts[1] * parts[2] * parts[3]).min(HUGE) * slowdown
-            + SUMS_PER_STORED_CELL * self.cells(out)
+        parts[1] * parts[2] * parts[3] * slowdown + SUMS_PER_STORED_CELL * self.cells(out)
     }
 
     fn recount(&mut self) {
