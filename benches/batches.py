@@ -9,8 +9,9 @@ import phyloconvex as pc
 from .measure import Setup, duration, fastest, in_new_process, ratio, run_program, table, timed
 from .trees import sample_around
 
-#: uspr gets the pairs among this many of a sample's trees.
-USPR_TREES = 25
+#: uspr gets the pairs among this many trees of a generated sample, and this long for them.
+USPR_TREES = 12
+USPR_SECONDS = 20
 
 
 def _rate(trees: list[pc.Tree], metric: str, threads: int) -> float:
@@ -42,8 +43,10 @@ def _rspr_rate(setup: Setup, trees: list[pc.Tree]) -> float:
 def _uspr_rate(setup: Setup, trees: list[pc.Tree]) -> float:
     texts = [f"{tree.to_newick(annotated=False)}\n" for tree in trees]
     seconds, output = run_program(
-        [setup.uspr, "--tbr"], "".join(a + b for a, b in combinations(texts, 2))
+        [setup.uspr, "--tbr"], "".join(a + b for a, b in combinations(texts, 2)), USPR_SECONDS
     )
+    if output is None:
+        return len(trees) * (len(trees) - 1) / 2 / seconds
     found = [int(line.split()[-1]) for line in str(output).splitlines() if line.startswith("d_TBR")]
     _compare("uspr", found, trees, "tbr")
     return len(found) / seconds

@@ -96,7 +96,14 @@ def test_neighbouring_components_differ_in_colour(newick):
 
 @given(trees(2, 8))
 def test_characters_are_in_the_documented_order(newick):
-    tree = oracles.parse(newick)
+    def larger_last(node):
+        return (
+            node
+            if isinstance(node, str)
+            else tuple(sorted(map(larger_last, node), key=lambda child: len(oracles.leaves(child))))
+        )
+
+    tree = larger_last(oracles.parse(newick))
 
     def key(character):
         def state(node):

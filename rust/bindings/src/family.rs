@@ -83,7 +83,7 @@ impl Family {
         legal: Option<u32>,
         memory_limit: usize,
     ) -> PyResult<Self> {
-        let rule = released(py, |_| Ok(MatchingRule::new(&numbered, legality(legal))))?;
+        let rule = released(py, |_| Ok(MatchingRule::new(&numbered, legality(legal), None)))?;
         let core = match tree.as_deref() {
             Some(tree) => Some((
                 PyTuple::new(py, tree.0.taxa())?.unbind(),

@@ -4,7 +4,6 @@
 //! g and marked cells its h. `size` counts the taxa of the state that goes on above the node, up
 //! to `min_taxa`; `tally` counts the finished states, when their number is constrained.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Painter, Rule, Shape, State};
@@ -20,43 +19,48 @@ pub struct StateCounts {
 
 struct Layout {
     shape: Shape,
-    /// The number of leaves before each node, which is a leaf's entry in a row.
-    leaves_before: Vec<u32>,
+    /// The taxon at each node, or [`NONE`].
+    taxon: Vec<u32>,
+    /// The node of each taxon.
+    leaf: Vec<u32>,
 }
 
-/// A row has an entry per leaf, from left to right: the entry of the first leaf in its state.
+/// A row has an entry for each taxon: the first taxon in its state.
 pub struct CharacterRule {
     layout: Arc<Layout>,
     leaves_below: Vec<u32>,
-    taxa: Vec<u32>,
     min_taxa: u32,
     states: Option<StateCounts>,
     covering: bool,
 }
 
 impl CharacterRule {
+    /// Each node's larger child comes second, which gives listing a long tail.
     pub fn new(tree: &Binary, min_taxa: u32, states: Option<StateCounts>, covering: bool) -> Self {
-        let sizes = tree.sizes();
-        let (mut taxa, mut leaves_before, mut leaves_below) = (Vec::new(), Vec::new(), Vec::new());
-        let shape = Shape::unfold(tree.root(), |node| {
-            leaves_before.push(taxa.len() as u32);
-            leaves_below.push(sizes[node as usize]);
-            taxa.extend(tree.is_leaf(node).then_some(node));
-            (!tree.is_leaf(node)).then(|| tree.kids(node))
-        });
-        Self {
-            layout: Arc::new(Layout { shape, leaves_before }),
-            leaves_below,
-            taxa,
-            min_taxa: min_taxa.max(1),
-            states,
-            covering,
-        }
+        Self::in_given_order(&tree.ordered_by(&tree.sizes()), min_taxa, states, covering)
     }
 
-    /// The taxon of each entry of a row.
-    pub fn taxa(&self) -> &[u32] {
-        &self.taxa
+    pub(crate) fn in_given_order(
+        tree: &Binary,
+        min_taxa: u32,
+        states: Option<StateCounts>,
+        covering: bool,
+    ) -> Self {
+        let sizes = tree.sizes();
+        let (mut taxon, mut leaves_below) = (Vec::new(), Vec::new());
+        let shape = Shape::unfold(tree.root(), |node| {
+            leaves_below.push(sizes[node as usize]);
+            taxon.push(if tree.is_leaf(node) { node } else { NONE });
+            (!tree.is_leaf(node)).then(|| tree.kids(node))
+        });
+        let mut leaf = vec![0; tree.leaves()];
+        taxon
+            .iter()
+            .zip(0..)
+            .filter(|entry| *entry.0 != NONE)
+            .for_each(|(&taxon, node)| leaf[taxon as usize] = node);
+        let layout = Arc::new(Layout { shape, taxon, leaf });
+        Self { layout, leaves_below, min_taxa: min_taxa.max(1), states, covering }
     }
 }
 
@@ -78,7 +82,7 @@ impl Rule for CharacterRule {
                 allowed.then_some((first.size + second.size, first.tally + second.tally))?
             }
         };
-        let outside = self.taxa.len() as u32 - self.leaves_below[node];
+        let outside = self.leaves_below[0] - self.leaves_below[node];
         if size > 0 && size + if marked { outside } else { 0 } < self.min_taxa {
             return None;
         }
@@ -108,7 +112,7 @@ impl Rule for CharacterRule {
         for node in (0..open.len()).rev() {
             let gathered =
                 match self.shape().children(node).map(|pair| pair.map(|child| open[child])) {
-                    None => Some((row[self.layout.leaves_before[node] as usize], 1)),
+                    None => Some((row[self.layout.taxon[node] as usize], 1)),
                     Some([Some((state, x)), Some((other, y))]) => {
                         Some((state == other).then_some((state, x + y))?)
                     }
@@ -120,12 +124,11 @@ impl Rule for CharacterRule {
     }
 
     fn width(&self) -> usize {
-        self.taxa.len()
+        self.leaves_below[0] as usize
     }
 
-    fn entries_from(&self, node: usize) -> Range<usize> {
-        self.layout.leaves_before.get(node).map_or(self.width(), |&entry| entry as usize)
-            ..self.width()
+    fn entries(&self) -> &[u32] {
+        &self.layout.taxon
     }
 
     fn entry_bytes(&self) -> usize {
@@ -137,7 +140,9 @@ impl Rule for CharacterRule {
         Box::new(Labels {
             layout: self.layout.clone(),
             top: vec![0; nodes],
-            first_leaf: vec![NONE; nodes],
+            first: vec![NONE; nodes],
+            parts: Default::default(),
+            cut: usize::MAX,
         })
     }
 }
@@ -155,34 +160,72 @@ struct Labels {
     layout: Arc<Layout>,
     /// The highest node joined to each node by marked edges.
     top: Vec<u32>,
-    /// The first leaf of the state under each top. Repainting may leave it stale.
-    first_leaf: Vec<u32>,
+    /// The first taxon of the state under each top, while a part is being labelled.
+    first: Vec<u32>,
+    /// The taxa of the head and of the tail, ascending, each with its node.
+    parts: [Vec<(u32, u32)>; 2],
+    /// The cut that `parts` is for.
+    cut: usize,
 }
 
 impl Labels {
-    fn known_first_leaf(&self, top: u32, painted: usize) -> Option<usize> {
-        Some(self.first_leaf[top as usize] as usize)
-            .filter(|&leaf| leaf < painted && self.top[leaf] == top)
+    fn label(&mut self, part: usize, cut: usize, row: &mut [u32]) {
+        if cut != std::mem::replace(&mut self.cut, cut) {
+            self.parts.iter_mut().for_each(Vec::clear);
+            for (taxon, &node) in (0..).zip(&self.layout.leaf) {
+                self.parts[usize::from(node as usize >= cut)].push((taxon, node));
+            }
+        }
+        let (taxa, top, first) = (&self.parts[part], &self.top[..], &mut self.first[..]);
+        taxa.iter().rev().for_each(|&(taxon, node)| first[top[node as usize] as usize] = taxon);
+        taxa.iter()
+            .for_each(|&(taxon, node)| row[taxon as usize] = first[top[node as usize] as usize]);
+    }
+
+    /// The taxa of one part that are in the state under `top`.
+    fn members(&self, part: usize, top: u32) -> impl Iterator<Item = usize> + '_ {
+        self.parts[part]
+            .iter()
+            .filter(move |entry| self.top[entry.1 as usize] == top)
+            .map(|entry| entry.0 as usize)
     }
 }
 
 impl Painter for Labels {
-    fn paint(&mut self, node: usize, marked: bool, row: &mut [u32]) {
-        let Layout { shape, leaves_before } = &*self.layout;
-        let top = if marked { self.top[shape.parent(node)] } else { node as u32 };
-        self.top[node] = top;
-        if shape.children(node).is_none() {
-            let first = self.known_first_leaf(top, node).unwrap_or(node);
-            self.first_leaf[top as usize] = first as u32;
-            row[leaves_before[node] as usize] = leaves_before[first];
-        }
+    fn paint(&mut self, node: usize, marked: bool, _: &mut [u32]) {
+        self.top[node] =
+            if marked { self.top[self.layout.shape.parent(node)] } else { node as u32 };
     }
 
-    fn context(&self, node: usize, marked: bool, painted: usize) -> u32 {
+    /// The context is the head's first taxon in the state that crosses the cut, if it can be the
+    /// state's first.
+    fn finish_head(
+        &mut self,
+        cut: usize,
+        marked: bool,
+        row: &mut [u32],
+        deferred: &mut [u32],
+    ) -> u32 {
+        self.label(0, cut, row);
+        deferred.fill(0);
         if !marked {
             return NONE;
         }
-        let top = self.top[self.layout.shape.parent(node)];
-        self.known_first_leaf(top, painted).map_or(top, |leaf| leaf as u32)
+        let (top, tail) = (self.top[self.layout.shape.parent(cut)], &self.parts[1]);
+        let first = self.first[top as usize];
+        if first > tail[0].0 {
+            self.members(0, top).for_each(|taxon| (row[taxon], deferred[taxon]) = (0, u32::MAX));
+        }
+        if first > tail[tail.len() - 1].0 { NONE } else { first }
+    }
+
+    fn finish_tail(&mut self, cut: usize, context: u32, row: &mut [u32]) -> u32 {
+        self.label(1, cut, row);
+        if self.top[cut] as usize == cut {
+            return 0;
+        }
+        let label = context.min(self.first[self.top[cut] as usize]);
+        self.members(1, self.top[cut]).for_each(|taxon| row[taxon] = label);
+        label
     }
 }

@@ -9,9 +9,10 @@ use super::layers::{check_memory, count};
 use super::plan::{Plan, Position};
 use super::rank::Counts;
 use super::rows::{ByteTail, Rows, encode, stored_span};
-use super::walk::choose_cut;
+use super::walk::Cuts;
 use super::{Painter, Rule, State, Tail, Walk};
 use crate::control::Control;
+use crate::tree::NONE;
 use crate::{Error, Result};
 
 pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
@@ -73,7 +74,7 @@ impl Family {
 
     /// The number of items, saturating.
     pub fn small_count(&self, control: &Control) -> Result<u64> {
-        Ok(self.plan(control)?.map_or(0, |plan| plan.ways[0]))
+        Ok(self.plan(control)?.map_or(0, |plan| plan.fewest[0]))
     }
 
     fn tables(&self, control: &Control) -> Result<(&Plan, &Counts)> {
@@ -100,7 +101,9 @@ impl Family {
         let position = self.position(rank, control)?;
         let plan = self.plan(control)?.ok_or_else(out_of_range)?;
         let (mut row, mut bytes) = (vec![0; self.rule.width()], Vec::new());
-        position.paint(plan, 0..plan.shape.node_count(), &mut *self.rule.painter(), &mut row);
+        let mut painter = self.rule.painter();
+        position.paint(plan, 0..plan.shape.node_count(), &mut *painter, &mut row);
+        painter.finish_tail(0, NONE, &mut row);
         encode(&row, self.rule.entry_bytes(), &mut bytes);
         Ok(bytes)
     }
@@ -138,11 +141,11 @@ impl Family {
         &self,
         painter: Box<dyn Painter>,
         width: usize,
-        cut: usize,
+        cuts: Cuts,
         empty: T,
         control: &Control,
     ) -> Result<Option<Walk<T>>> {
-        Ok(self.plan(control)?.map(|plan| Walk::new(plan.clone(), painter, width, cut, empty)))
+        Ok(self.plan(control)?.map(|plan| Walk::new(plan.clone(), painter, width, cuts, empty)))
     }
 
     /// Moves a walk to the block that holds `rank`, and returns the item's place in that block.
@@ -154,12 +157,11 @@ impl Family {
     ) -> Result<usize> {
         let position = self.position(rank, control)?;
         let mut offset = 0;
+        let cut = walk.cut_of(&position);
         if !rank.is_zero() {
             let (plan, counts) = self.tables(control)?;
-            offset = counts
-                .rank(plan, &position, walk.cut(), control)?
-                .to_usize()
-                .expect("blocks are small");
+            offset =
+                counts.rank(plan, &position, cut, control)?.to_usize().expect("blocks are small");
         }
         walk.start_at(position);
         Ok(offset)
@@ -169,14 +171,15 @@ impl Family {
     pub fn rows(&self, start: &BigUint, expected: u64, control: &Control) -> Result<Rows> {
         let (width, entry_bytes) = (self.rule.width(), self.rule.entry_bytes());
         // Larger blocks turn the odometer less often, and cost more to paint the first time.
-        let cached_rows = (expected.min(self.small_count(control)?) / 32).min(1 << 14);
-        let cached_rows = cached_rows.min((1 << 24) / (width as u64 + 1));
-        let cut = self.plan(control)?.map_or(0, |plan| choose_cut(plan, cached_rows));
+        let most_rows = (expected.min(self.small_count(control)?) / 200).min(2048);
+        let cuts = self
+            .plan(control)?
+            .map_or(Cuts::at(0), |plan| Cuts::for_blocks_of(plan, most_rows as u16));
         let empty = ByteTail::new(
-            stored_span(self.rule.entries_from(cut), width, entry_bytes),
+            stored_span(&self.rule.entries()[cuts.earliest..], entry_bytes),
             entry_bytes,
         );
-        let mut walk = self.walk(self.rule.painter(), width, cut, empty, control)?;
+        let mut walk = self.walk(self.rule.painter(), width, cuts, empty, control)?;
         let offset = walk.as_mut().map_or(Ok(0), |walk| self.seek(walk, start, control))?;
         Ok(Rows::new(walk, width * entry_bytes, offset))
     }

@@ -5,7 +5,6 @@
 //! and `tally` is `s - 2m` so far. As in the paper, a missing child is an empty tree, and for
 //! k = 2 the states come down to its recurrence for a0, a1, b0 and b1.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Painter, Rule, Shape, State};
@@ -65,23 +64,36 @@ pub struct MatchingRule {
 
 impl MatchingRule {
     /// `edges` must form a tree of maximum degree 3 on the nodes `0..=edges.len()`.
-    /// It is rooted at the first node of degree below 3, with children in the order of their edges.
-    pub fn new(edges: &[[u32; 2]], legality: Legality) -> Self {
+    /// It is rooted at the first node of degree below 3. The larger child comes second, and so
+    /// does any child that leads to the node `last`.
+    pub fn new(edges: &[[u32; 2]], legality: Legality, last: Option<u32>) -> Self {
         let mut incident = vec![Vec::with_capacity(3); edges.len() + 1];
         for (edge, ends) in (0..).zip(edges) {
             ends.iter().for_each(|&end| incident[end as usize].push(edge));
         }
         let root = incident.iter().position(|around| around.len() < 3).unwrap_or(0) as u32;
+        let below = |at: u32, above: u32| {
+            let onward = incident[at as usize].iter().filter(move |&&next| next != above);
+            onward.map(move |&next| (edges[next as usize][0] ^ edges[next as usize][1] ^ at, next))
+        };
+        let mut order = vec![(root, NONE)];
+        for index in 0..=edges.len() {
+            order.extend(below(order[index].0, order[index].1));
+        }
+        let mut weight = vec![0; order.len()];
+        for &(at, above) in order.iter().rev() {
+            let own = if last == Some(at) { order.len() } else { 1 };
+            weight[at as usize] =
+                own + below(at, above).map(|child| weight[child.0 as usize]).sum::<usize>();
+        }
         let (mut edge, mut vertex) = (Vec::new(), Vec::new());
         let shape = Shape::unfold((root, Some(NONE)), |(at, above)| {
             edge.push(above.unwrap_or(NONE));
             vertex.push(at);
-            let above = above?;
-            let mut below = incident[at as usize].iter().filter(|&&next| next != above);
-            Some([(); 2].map(|()| match below.next() {
-                Some(&next) => (edges[next as usize][0] ^ edges[next as usize][1] ^ at, Some(next)),
-                None => (at, None),
-            }))
+            let mut children = below(at, above?).map(|(child, edge)| (child, Some(edge)));
+            let mut children = [(); 2].map(|()| children.next().unwrap_or((at, None)));
+            children.sort_by_key(|&(child, edge)| edge.map(|_| weight[child as usize]));
+            Some(children)
         });
         let covers_all = matches!(legality, Legality::UpTo(k) if k as usize > edges.len());
         Self {
@@ -120,10 +132,8 @@ impl Rule for MatchingRule {
         self.edges
     }
 
-    fn entries_from(&self, node: usize) -> Range<usize> {
-        let edges =
-            self.edge[node..].iter().filter(|&&edge| edge != NONE).map(|&edge| edge as usize);
-        edges.clone().min().unwrap_or(0)..edges.max().map_or(0, |last| last + 1)
+    fn entries(&self) -> &[u32] {
+        &self.edge
     }
 
     fn entry_bytes(&self) -> usize {
@@ -142,9 +152,5 @@ impl Painter for EdgeFlags {
         if let Some(flag) = row.get_mut(self.0[node] as usize) {
             *flag = u32::from(marked);
         }
-    }
-
-    fn context(&self, _: usize, _: bool, _: usize) -> u32 {
-        0
     }
 }

@@ -11,6 +11,8 @@ use crate::control::Control;
 pub(super) struct Cell {
     /// Its range of [`Plan::products`], which is empty for a leaf.
     pub products: Range<u32>,
+    /// Its number of items, saturating.
+    pub size: u16,
     node: u32,
     marked: bool,
 }
@@ -20,8 +22,8 @@ pub(crate) struct Plan {
     pub(super) shape: Shape,
     pub(super) cells: Vec<Cell>,
     pub(super) products: Vec<[u32; 2]>,
-    /// For each node, the total size of its cells, saturating.
-    pub(super) ways: Vec<u64>,
+    /// For each node, the size of its smallest cell, saturating.
+    pub(super) fewest: Vec<u64>,
 }
 
 impl Plan {
@@ -31,7 +33,7 @@ impl Plan {
             shape: rule.shape().clone(),
             cells: Vec::new(),
             products: Vec::new(),
-            ways: vec![0; rule.shape().node_count()],
+            fewest: vec![u64::MAX; rule.shape().node_count()],
         };
         let root = sweep(
             rule,
@@ -45,9 +47,10 @@ impl Plan {
                     plan.products.push([first.0, second.0]);
                     size = size.saturating_add(first.1.saturating_mul(second.1));
                 }
-                plan.ways[node] = plan.ways[node].saturating_add(size);
+                plan.fewest[node] = plan.fewest[node].min(size);
                 plan.cells.push(Cell {
                     products: start..plan.products.len() as u32,
+                    size: size.try_into().unwrap_or(u16::MAX),
                     node: node as u32,
                     marked: state.marked,
                 });

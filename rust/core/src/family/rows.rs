@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Tail, Walk};
-use crate::simd::vectorised;
+use crate::simd::{keep_loop_scalar, vectorised};
+use crate::tree::NONE;
 
 /// Rows are merged in pieces of this size, which may run past the end of a row.
 const PIECE: usize = 32;
@@ -12,7 +13,12 @@ const PIECE: usize = 32;
 pub fn encode(entries: &[u32], entry_bytes: usize, bytes: &mut Vec<u8>) {
     match entry_bytes {
         1 => bytes.extend(entries.iter().map(|&entry| entry as u8)),
-        2 => bytes.extend(entries.iter().flat_map(|&entry| (entry as u16).to_ne_bytes())),
+        2 => {
+            let start = bytes.len();
+            bytes.resize(start + 2 * entries.len(), 0);
+            let pairs = bytes[start..].as_chunks_mut().0.iter_mut();
+            pairs.zip(entries).for_each(|(pair, &entry)| *pair = (entry as u16).to_ne_bytes());
+        }
         _ => bytes.extend(entries.iter().flat_map(|entry| entry.to_ne_bytes())),
     }
 }
@@ -24,11 +30,13 @@ pub(super) struct ByteTail {
     entry_bytes: usize,
     rows: usize,
     bytes: Vec<u8>,
+    /// Each row's deferred value, repeated to fill four bytes.
+    deferred: Vec<u32>,
 }
 
 impl ByteTail {
     pub fn new(span: Range<usize>, entry_bytes: usize) -> Self {
-        Self { span, entry_bytes, rows: 0, bytes: Vec::new() }
+        Self { span, entry_bytes, rows: 0, bytes: Vec::new(), deferred: Vec::new() }
     }
 
     fn stride(&self) -> usize {
@@ -37,7 +45,8 @@ impl ByteTail {
 }
 
 impl Tail for ByteTail {
-    fn push(&mut self, row: &[u32]) {
+    fn push(&mut self, row: &[u32], deferred: u32) {
+        self.deferred.push(deferred * (u32::MAX / (u32::MAX >> (32 - 8 * self.entry_bytes))));
         encode(&row[self.span.clone()], self.entry_bytes, &mut self.bytes);
         self.rows += 1;
         self.bytes.resize(self.rows * self.stride(), 0);
@@ -53,6 +62,7 @@ pub struct Rows {
     /// `None` once the family is used up.
     walk: Option<Walk<ByteTail>>,
     head: Vec<u8>,
+    deferred: Vec<u8>,
     row_bytes: usize,
     /// The next row of the present block.
     offset: usize,
@@ -60,7 +70,7 @@ pub struct Rows {
 
 impl Rows {
     pub(super) fn new(walk: Option<Walk<ByteTail>>, row_bytes: usize, offset: usize) -> Self {
-        let mut rows = Self { walk, head: Vec::new(), row_bytes, offset };
+        let mut rows = Self { walk, head: Vec::new(), deferred: Vec::new(), row_bytes, offset };
         rows.encode_head();
         rows
     }
@@ -70,10 +80,14 @@ impl Rows {
     }
 
     fn encode_head(&mut self) {
-        if let Some((head, tail)) = self.walk.as_ref().map(Walk::block) {
-            self.head.clear();
-            encode(head, tail.entry_bytes, &mut self.head);
-            self.head.resize(self.row_bytes + PIECE, 0);
+        if let Some(walk) = &self.walk {
+            let (head, tail) = walk.block();
+            for (entries, bytes) in [(head, &mut self.head), (walk.deferred(), &mut self.deferred)]
+            {
+                bytes.clear();
+                encode(entries, tail.entry_bytes, bytes);
+                bytes.resize(self.row_bytes.next_multiple_of(PIECE), 0);
+            }
         }
     }
 
@@ -95,7 +109,7 @@ impl Rows {
             let rows = self.offset..self.offset + count;
             vectorised(
                 #[inline(always)]
-                || merge(&self.head, tail, rows, self.row_bytes, out),
+                || merge([&self.head, &self.deferred], tail, rows, self.row_bytes, out),
             );
             self.offset += count;
             written += count;
@@ -105,38 +119,53 @@ impl Rows {
 }
 
 #[inline(always)]
-fn merge(head: &[u8], tail: &ByteTail, rows: Range<usize>, row_bytes: usize, out: &mut [u8]) {
-    let (start, stride) = (tail.span.start * tail.entry_bytes, tail.stride());
-    let tails = &tail.bytes[rows.start * stride..rows.end * stride];
+fn merge(parts: [&[u8]; 2], tail: &ByteTail, rows: Range<usize>, row_bytes: usize, out: &mut [u8]) {
+    let [head, deferred] = parts.map(|bytes| bytes.as_chunks::<PIECE>().0);
+    let (endings, stride) = (tail.bytes.as_chunks::<PIECE>().0, tail.stride() / PIECE);
+    let first_stored = tail.span.start * tail.entry_bytes / PIECE;
     let mut done = 0;
-    if let (1..=PIECE, 0, Some(&head)) = (row_bytes, start, head.first_chunk::<PIECE>()) {
-        for ending in tails.as_chunks::<PIECE>().0 {
-            let Some(piece) = out[done * row_bytes..].first_chunk_mut::<PIECE>() else {
-                break;
-            };
-            *piece = std::array::from_fn(
-                #[inline(always)]
-                |at| head[at] | ending[at],
-            );
+    // Rows of one piece are the common case, and need none of the bookkeeping below.
+    if let ([head], [deferred], 1) = (head, deferred, stride) {
+        for (ending, &value) in endings[rows.clone()].iter().zip(&tail.deferred[rows.clone()]) {
+            keep_loop_scalar();
+            let Some(whole) = out[done * row_bytes..].first_chunk_mut() else { break };
+            *whole = merged([head, deferred, ending], value);
             done += 1;
         }
     }
-    for row in done..rows.len() {
-        let out = &mut out[row * row_bytes..][..row_bytes];
-        out.copy_from_slice(&head[..row_bytes]);
-        let ending = &tails[row * stride..][..stride];
-        for ((byte, head), ending) in out[start..].iter_mut().zip(&head[start..]).zip(ending) {
-            *byte = head | ending;
+    for (index, row) in rows.enumerate().skip(done) {
+        let (value, ending) = (tail.deferred[row], &endings[row * stride..][..stride]);
+        let out = &mut out[index * row_bytes..];
+        for (at, (head, deferred)) in head.iter().zip(deferred).enumerate() {
+            keep_loop_scalar();
+            let ending = ending.get(at.wrapping_sub(first_stored)).unwrap_or(&[0; PIECE]);
+            let piece = merged([head, deferred, ending], value);
+            match out[at * PIECE..].first_chunk_mut() {
+                Some(whole) => *whole = piece,
+                None => {
+                    out[at * PIECE..].iter_mut().zip(piece).for_each(|(byte, value)| *byte = value)
+                }
+            }
         }
     }
 }
 
-/// The entries that must be stored of rows whose tails touch only `touched`.
-pub(super) fn stored_span(touched: Range<usize>, width: usize, entry_bytes: usize) -> Range<usize> {
-    let piece = PIECE / entry_bytes;
-    let length = touched.len().max(1).next_multiple_of(piece).min(width);
-    let start = touched.start.min(width - length);
-    start..start + length
+/// A piece of the head, with `value` where it is deferred, and the tail's entries.
+#[inline(always)]
+fn merged([head, deferred, ending]: [&[u8; PIECE]; 3], value: u32) -> [u8; PIECE] {
+    let mut piece = [0; PIECE];
+    for (at, bytes) in piece.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        let word = |part: &[u8; PIECE]| u32::from_ne_bytes(part.as_chunks().0[at]);
+        *bytes = (word(head) | (word(deferred) & value) | word(ending)).to_ne_bytes();
+    }
+    piece
+}
+
+/// The entries to store of rows whose tails have these `entries`, from the start of a piece.
+pub(super) fn stored_span(entries: &[u32], entry_bytes: usize) -> Range<usize> {
+    let entries = entries.iter().filter(|&&entry| entry != NONE).map(|&entry| entry as usize);
+    let first = entries.clone().min().unwrap_or(0);
+    first - first % (PIECE / entry_bytes)..entries.max().map_or(0, |last| last + 1)
 }
 
 /// The entries of a row.

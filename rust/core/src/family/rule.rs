@@ -1,7 +1,5 @@
 //! What a family supplies to the engine.
 
-use std::ops::Range;
-
 use crate::tree::NONE;
 
 /// A binary tree in preorder: an inner node's first child is the next node.
@@ -70,8 +68,8 @@ pub trait Rule: Send + Sync {
     /// The number of entries in a row.
     fn width(&self) -> usize;
 
-    /// A range that holds the entries of all nodes from `node` on.
-    fn entries_from(&self, node: usize) -> Range<usize>;
+    /// The entry that belongs to each node, or [`NONE`].
+    fn entries(&self) -> &[u32];
 
     /// The bytes that one entry of a row needs: 1, 2 or 4.
     fn entry_bytes(&self) -> usize;
@@ -79,12 +77,26 @@ pub trait Rule: Send + Sync {
     fn painter(&self) -> Box<dyn Painter>;
 }
 
-/// Turns marks into a row. Nodes are painted in preorder, and repainted from any node onward.
-/// Each entry of the row belongs to one node.
+/// Turns marks into a row, in two parts: the tail is the subtree at node `cut`, which ends the
+/// preorder, and the head is the rest. Each entry of the row belongs to one node.
 pub trait Painter: Send + Sync {
+    /// Nodes are painted in preorder, and repainted from any node onward.
     fn paint(&mut self, node: usize, marked: bool, row: &mut [u32]);
 
-    /// Everything that the nodes before `painted` contribute to the painting of the subtree at
-    /// `node`, whose parent is among them.
-    fn context(&self, node: usize, marked: bool, painted: usize) -> u32;
+    /// Completes a painted head, and returns all that the tail's painting depends on. Entries whose
+    /// value the tail decides are left zero and set to `u32::MAX` in `deferred`.
+    fn finish_head(
+        &mut self,
+        _cut: usize,
+        _marked: bool,
+        _row: &mut [u32],
+        _deferred: &mut [u32],
+    ) -> u32 {
+        0
+    }
+
+    /// Completes a painted tail, and returns the value of the head's deferred entries.
+    fn finish_tail(&mut self, _cut: usize, _context: u32, _row: &mut [u32]) -> u32 {
+        0
+    }
 }

@@ -1,6 +1,6 @@
 //! Lists a family a block at a time.
 //!
-//! The nodes are cut, in preorder, into a head and a short tail. All items with the same head are
+//! The tail is a small subtree that ends the preorder, and the head is the rest. All items with the same head are
 //! consecutive, and their tails depend only on a small context. So the tails are painted once per
 //! context and reused, and the odometer turns once per block instead of once per item.
 
@@ -16,50 +16,79 @@ const CACHE_BYTES: usize = 16 << 20;
 
 /// The tails of one block, in whatever form the caller wants them.
 pub(crate) trait Tail: Clone {
-    /// Adds a row that is zero in the head's entries.
-    fn push(&mut self, row: &[u32]);
+    /// Adds a row that is zero in the head's entries, with the value of those deferred.
+    fn push(&mut self, row: &[u32], deferred: u32);
 
     fn bytes(&self) -> usize;
+}
+
+/// Where the tail starts: at the first node on the way from `earliest` to the last leaf whose
+/// cell has at most `most_rows` items. Cells with few choices left thus get long tails.
+#[derive(Clone, Copy)]
+pub(crate) struct Cuts {
+    pub earliest: usize,
+    most_rows: u16,
+}
+
+impl Cuts {
+    /// Always at this node.
+    pub fn at(node: usize) -> Self {
+        Self { earliest: node, most_rows: u16::MAX }
+    }
+
+    pub(super) fn for_blocks_of(plan: &Plan, most_rows: u16) -> Self {
+        const MOST_TAIL_NODES: usize = 256;
+        let mut earliest = 0;
+        while let Some([_, second]) = plan.shape.children(earliest)
+            && (plan.fewest[earliest] > most_rows.into()
+                || plan.shape.node_count() - earliest > MOST_TAIL_NODES)
+        {
+            earliest = second;
+        }
+        Self { earliest, most_rows }
+    }
+
+    /// The next node to try, if the tail cannot start at `node`.
+    fn after(self, node: usize, plan: &Plan, position: &Position) -> Option<usize> {
+        let is_large = plan.cells[position.cell[node] as usize].size > self.most_rows;
+        plan.shape.children(node).filter(|_| is_large).map(|[_, second]| second)
+    }
 }
 
 pub(crate) struct Walk<T> {
     plan: Arc<Plan>,
     position: Position,
     painter: Box<dyn Painter>,
+    cuts: Cuts,
     cut: usize,
-    /// The tail's nodes whose parents are in the head.
-    pending: Vec<usize>,
     head: Vec<u32>,
     scratch: Vec<u32>,
-    key: Vec<u32>,
+    deferred: Vec<u32>,
     empty: T,
-    known: FxHashMap<Vec<u32>, usize>,
+    known: FxHashMap<(u32, u32), usize>,
     tails: Vec<T>,
     bytes: usize,
     current: usize,
 }
 
 impl<T: Tail> Walk<T> {
-    /// A walk whose tail starts at node `cut`. Call [`Self::start_at`] next.
+    /// Call [`Self::start_at`] next.
     pub(super) fn new(
         plan: Arc<Plan>,
         painter: Box<dyn Painter>,
         width: usize,
-        cut: usize,
+        cuts: Cuts,
         empty: T,
     ) -> Self {
-        let pending = (cut.max(1)..plan.shape.node_count())
-            .filter(|&node| plan.shape.parent(node) < cut)
-            .collect();
         Self {
             position: Position::first(&plan),
             plan,
             painter,
-            cut,
-            pending,
+            cuts,
+            cut: cuts.earliest,
             head: vec![0; width],
             scratch: vec![0; width],
-            key: Vec::new(),
+            deferred: vec![0; width],
             empty,
             known: FxHashMap::default(),
             tails: Vec::new(),
@@ -68,15 +97,19 @@ impl<T: Tail> Walk<T> {
         }
     }
 
-    /// The first node of the tail.
-    pub(crate) fn cut(&self) -> usize {
-        self.cut
+    /// The first node of an item's tail.
+    pub(super) fn cut_of(&self, position: &Position) -> usize {
+        let tries = std::iter::successors(Some(self.cuts.earliest), |&node| {
+            self.cuts.after(node, &self.plan, position)
+        });
+        tries.last().unwrap_or(0)
     }
 
     /// Moves to the block that holds `position`.
     pub(super) fn start_at(&mut self, position: Position) {
+        let cut = self.cut_of(&position);
         self.position = position;
-        self.enter_block(0);
+        self.enter_block(0, cut);
     }
 
     /// The present block: the head's entries, zero elsewhere, and the tails.
@@ -85,30 +118,48 @@ impl<T: Tail> Walk<T> {
         (&self.head, &self.tails[self.current])
     }
 
-    /// Returns false, and stays put, after the last block.
-    pub(crate) fn next_block(&mut self) -> bool {
-        let changed = self.position.advance(&self.plan, 0..self.cut);
-        changed.map(|node| self.enter_block(node)).is_some()
+    /// `u32::MAX` at each entry of the head that takes its value from the tail.
+    pub(crate) fn deferred(&self) -> &[u32] {
+        &self.deferred
     }
 
-    fn enter_block(&mut self, changed: usize) {
+    /// Returns false, and stays put, after the last block.
+    pub(crate) fn next_block(&mut self) -> bool {
+        let Some(changed) = self.position.advance(&self.plan, 0..self.cut) else {
+            return false;
+        };
+        let mut cut = self.cuts.earliest;
+        while let Some(later) = self.cuts.after(cut, &self.plan, &self.position) {
+            self.position.rewind(&self.plan, cut.max(self.cut)..later);
+            cut = later;
+        }
+        self.enter_block(changed, cut);
+        true
+    }
+
+    fn enter_block(&mut self, mut changed: usize, cut: usize) {
+        if cut < std::mem::replace(&mut self.cut, cut) {
+            self.head.fill(0);
+            changed = 0;
+        }
         let (plan, position) = (&*self.plan, &mut self.position);
         position.paint(plan, changed..self.cut, &mut *self.painter, &mut self.head);
-        self.key.clear();
-        for &node in &self.pending {
-            let context = self.painter.context(node, position.marked(plan, node), self.cut);
-            self.key.extend([position.cell[node], context]);
-        }
-        if let Some(&known) = self.known.get(&self.key) {
+        let marked = position.marked(plan, self.cut);
+        let context =
+            self.painter.finish_head(self.cut, marked, &mut self.head, &mut self.deferred);
+        let key = (position.cell[self.cut], context);
+        if let Some(&known) = self.known.get(&key) {
             self.current = known;
             return;
         }
         let (mut tail, end) = (self.empty.clone(), plan.shape.node_count());
         position.rewind(plan, self.cut..end);
+        self.scratch.fill(0);
         let mut changed = Some(self.cut);
         while let Some(node) = changed {
             position.paint(plan, node..end, &mut *self.painter, &mut self.scratch);
-            tail.push(&self.scratch);
+            let deferred = self.painter.finish_tail(self.cut, context, &mut self.scratch);
+            tail.push(&self.scratch, deferred);
             changed = position.advance(plan, self.cut..end);
         }
         if self.bytes > CACHE_BYTES {
@@ -116,25 +167,9 @@ impl<T: Tail> Walk<T> {
             self.tails.clear();
             self.bytes = 0;
         }
-        self.bytes += tail.bytes() + 4 * self.key.len() + 200;
+        self.bytes += tail.bytes() + 200;
         self.current = self.tails.len();
-        self.known.insert(self.key.clone(), self.current);
+        self.known.insert(key, self.current);
         self.tails.push(tail);
     }
-}
-
-/// The start of the longest tail that has about `cached_rows` settings at most.
-pub(super) fn choose_cut(plan: &Plan, cached_rows: u64) -> usize {
-    // For each subtree of the tail, the ways to fill it and those after it.
-    let mut pending: Vec<u64> = Vec::new();
-    for node in (0..plan.shape.node_count()).rev() {
-        pending.truncate(pending.len() - if plan.shape.children(node).is_some() { 2 } else { 0 });
-        // A subtree with any choice in it is met in about two contexts.
-        let own = plan.ways[node].saturating_mul(if plan.ways[node] > 2 { 2 } else { 1 });
-        pending.push(pending.last().map_or(own, |later| later.saturating_mul(own)));
-        if pending[pending.len() - 1] > cached_rows {
-            return node + 1;
-        }
-    }
-    0
 }

@@ -57,17 +57,15 @@ fn enumerate(
 ) -> Result<Option<Forest>> {
     let states = StateCounts { least: size as u32, most: size as u32, step: 1 };
     let rule = CharacterRule::new(&pair.a, 1, Some(states), false);
-    let taxa = rule.taxa().to_vec();
     let family = Family::new(rule, DEFAULT_MEMORY_LIMIT);
     let mut rows = family.rows(&0_u8.into(), u64::MAX, control)?;
-    let (mut row, mut labels) = (vec![0; rows.row_bytes()], vec![0; taxa.len()]);
+    let (mut row, mut labels) = (vec![0; rows.row_bytes()], Vec::new());
     while rows.fill(&mut row, 1) == 1 {
         stats.characters += 1;
-        for (&taxon, label) in taxa.iter().zip(decode(&row, family.rule().entry_bytes())) {
-            labels[taxon as usize] = label;
-        }
+        labels.clear();
+        labels.extend(decode(&row, family.rule().entry_bytes()));
         if is_agreement_forest(pair, &labels) {
-            return Ok(Some(Forest::from_labels(labels, taxa.len(), size)));
+            return Ok(Some(Forest::from_labels(labels, pair.taxa(), size)));
         }
         control.check()?;
     }

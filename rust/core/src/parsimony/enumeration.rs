@@ -10,7 +10,7 @@ use super::search::Search;
 use super::sliced::{RowKind, Scorer, SlicedTail};
 use crate::control::{Control, lock};
 use crate::family::{
-    CharacterRule, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule, Shape,
+    CharacterRule, Cuts, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule, Shape,
 };
 use crate::tree::{Binary, CoreTree, NONE};
 use crate::{Error, Result};
@@ -53,8 +53,8 @@ impl Painter for Colours {
         }
     }
 
-    fn context(&self, node: usize, _: bool, _: usize) -> u32 {
-        self.colour[self.shape.parent(node)]
+    fn finish_head(&mut self, cut: usize, _: bool, _: &mut [u32], _: &mut [u32]) -> u32 {
+        self.colour[self.shape.parent(cut)]
     }
 }
 
@@ -87,24 +87,38 @@ impl Enumeration {
             )));
         }
         let (low, tail_taxa) = &with_tail_last(low);
-        let (family, order) = if let Candidates::Matchings(legality) = candidates {
-            let core = CoreTree::new(low, false);
-            let rule = MatchingRule::new(&core.edges, legality);
-            let order = taxa_in_row_order(&rule, &core);
-            (Family::new(rule, DEFAULT_MEMORY_LIMIT), order)
-        } else {
-            let rule = CharacterRule::new(low, 2, None, candidates == Candidates::Covering);
-            let order = rule.taxa().to_vec();
-            (Family::new(rule, DEFAULT_MEMORY_LIMIT), order)
+        let numbering = |order: Vec<u32>| {
+            let mut entry_of = vec![NONE; taxa];
+            order.into_iter().zip(0..).for_each(|(taxon, entry)| entry_of[taxon as usize] = entry);
+            entry_of
         };
-        let mut entry_of = vec![NONE; taxa];
-        order.iter().zip(0..).for_each(|(&taxon, entry)| entry_of[taxon as usize] = entry);
+        let (family, entry_of) = if let Candidates::Matchings(legality) = candidates {
+            let core = CoreTree::new(low, false);
+            let rule = MatchingRule::new(&core.edges, legality, Some(core.edges.len() as u32));
+            let entry_of = numbering(taxa_in_row_order(&rule, &core));
+            (Family::new(rule, DEFAULT_MEMORY_LIMIT), entry_of)
+        } else {
+            let entry_of =
+                numbering(low.postorder().into_iter().filter(|&node| low.is_leaf(node)).collect());
+            let rule = CharacterRule::in_given_order(
+                &low.restrict(&entry_of, taxa),
+                2,
+                None,
+                candidates == Candidates::Covering,
+            );
+            (Family::new(rule, DEFAULT_MEMORY_LIMIT), entry_of)
+        };
         let shape = family.rule().shape();
         let changes_if_marked = matches!(candidates, Candidates::Matchings(_));
         let mut entry = vec![u32::from(changes_if_marked)];
         (0..shape.node_count())
             .for_each(|node| entry.push(entry[node] + u32::from(shape.children(node).is_none())));
-        let cut = entry.partition_point(|&before| before + tail_taxa < taxa as u32);
+        let mut cut = 0;
+        while let Some([_, second]) =
+            shape.children(cut).filter(|_| cut == 0 || entry[cut] + tail_taxa < taxa as u32)
+        {
+            cut = second;
+        }
         Ok(Self {
             cut,
             kind: if candidates == Candidates::Convex {
@@ -156,7 +170,9 @@ impl Enumeration {
                 RowKind::Labelled => (self.family.rule().painter(), taxa),
             };
             let empty = SlicedTail::new(self.kind, self.colours.entry[self.cut] as usize, taxa);
-            let Some(mut walk) = self.family.walk(painter, width, self.cut, empty, control)? else {
+            let Some(mut walk) =
+                self.family.walk(painter, width, Cuts::at(self.cut), empty, control)?
+            else {
                 return Ok(());
             };
             let (mut scorer, mut own_best) = (Scorer::new(&self.other), search.value as i64);

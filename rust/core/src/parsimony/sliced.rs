@@ -115,7 +115,8 @@ impl SlicedTail {
 }
 
 impl Tail for SlicedTail {
-    fn push(&mut self, row: &[u32]) {
+    /// Taxa are numbered from left to right here, so nothing is deferred.
+    fn push(&mut self, row: &[u32], _: u32) {
         let (lane, width) = (self.rows % LANES, self.width());
         if lane == 0 {
             self.chunks.push(Chunk::default());
