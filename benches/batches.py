@@ -6,7 +6,17 @@ from itertools import combinations
 
 import phyloconvex as pc
 
-from .measure import Setup, duration, fastest, in_new_process, ratio, run_program, table, timed
+from .measure import (
+    Setup,
+    duration,
+    fastest,
+    in_new_process,
+    ratio,
+    run_program,
+    table,
+    thread_gain,
+    timed,
+)
 from .trees import sample_around
 
 #: uspr gets the pairs among this many trees of a generated sample, and this long for them.
@@ -14,13 +24,13 @@ USPR_TREES = 12
 USPR_SECONDS = 20
 
 
-def _rate(trees: list[pc.Tree], metric: str, threads: int) -> float:
+def _rate(trees: list[pc.Tree], metric: str) -> float:
     seconds = fastest(
         3,
         pc.distance_matrix,
         trees,
         metric,
-        threads=threads,
+        threads=1,
         share_topologies=False,
         progress=False,
     )
@@ -76,8 +86,8 @@ def run(setup: Setup) -> str:
     for name, trees in samples.items():
         few = trees[: USPR_TREES if len(trees[0].taxa) > 15 else 100]
         rates = [
-            (_rate(trees, "rspr", 1), _rspr_rate(setup, trees)),
-            (_rate(few, "tbr", 1), _uspr_rate(setup, few)),
+            (_rate(trees, "rspr"), _rspr_rate(setup, trees)),
+            (_rate(few, "tbr"), _uspr_rate(setup, few)),
         ]
         rows.append(
             [
@@ -91,8 +101,8 @@ def run(setup: Setup) -> str:
         )
     figures = [
         [
-            "Two threads against one, on the whole posterior",
-            ratio(_rate(posterior, "tbr", 2) / _rate(posterior, "tbr", 1)),
+            "Two threads against one, on 500 trees of the posterior",
+            ratio(thread_gain(11, pc.distance_matrix, posterior[:500], share_topologies=False)),
         ],
         [
             "All 500,500 TBR distances of the posterior, with the defaults",

@@ -9,7 +9,16 @@ from typing import Literal
 
 import phyloconvex as pc
 
-from .measure import Setup, duration, fastest, in_new_process, ratio, run_program, table
+from .measure import (
+    Setup,
+    duration,
+    fastest,
+    in_new_process,
+    ratio,
+    run_program,
+    table,
+    thread_gain,
+)
 
 
 def _scalar_rate(tree: pc.Tree) -> float:
@@ -51,7 +60,7 @@ def run(setup: Setup) -> str:
         if row["name"] in ("random_35b", "random_40b"):
             a, b = row["tree_a"], row["tree_b"]
             count = pc.optimal_character(a, b, 2, "matchings").stats["characters"]
-            one, (two, peak), scalar = (
+            one, (_, peak), scalar = (
                 _seconds(a, b, 1),
                 in_new_process(_seconds, a, b, 2),
                 _scalar_rate(pc.Tree(b)),
@@ -63,7 +72,7 @@ def run(setup: Setup) -> str:
                     f"{count / one / 1e6:.0f}",
                     f"{scalar / 1e6:.1f}",
                     ratio(count / one / scalar),
-                    ratio(one / two),
+                    ratio(thread_gain(41, pc.optimal_character, a, b, 2, "matchings")),
                     f"{peak:.0f} MB",
                 ]
             )

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any, TypeVar
 
 import phyloconvex as pc
@@ -43,6 +44,17 @@ def timed(work: Callable[..., Result], *arguments: Any, **options: Any) -> tuple
 
 def fastest(repeats: int, work: Callable[..., object], *arguments: Any, **options: Any) -> float:
     return min(timed(work, *arguments, **options)[0] for _ in range(repeats))
+
+
+def thread_gain(
+    repeats: int, work: Callable[..., object], *arguments: Any, **options: Any
+) -> float:
+    """The time on one thread over that on two: the median over alternating runs."""
+
+    def seconds(threads: int) -> float:
+        return timed(work, *arguments, threads=threads, progress=False, **options)[0]
+
+    return median(seconds(1) / seconds(2) for _ in range(repeats))
 
 
 def run_program(

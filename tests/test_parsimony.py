@@ -12,7 +12,7 @@ UNRESTRICTED = [{"method": "auto"}, {"method": "convex"}]
 TWO_STATE = [
     *UNRESTRICTED,
     {"method": "contraction"},
-    *({"method": "matchings", "legal": legal} for legal in (None, 0, 4, "full")),
+    *({"method": "matchings", "legal": legal} for legal in (None, 0, 2, "full")),
 ]
 METHODS = {None: UNRESTRICTED, 2: TWO_STATE}
 COLUMNS = {"mp": None, "mp2": 2}
@@ -89,7 +89,7 @@ def test_enumeration_scores_each_candidate_once_on_any_threads():
     runs = [pc.optimal_character(*pair, 2, "matchings", threads=threads) for threads in (1, 3)]
     assert runs[0].character == runs[1].character
     assert {run.stats["characters"] for run in runs} == {
-        sum(pc.Matchings(tree).count for tree in pair)
+        sum(pc.Matchings(tree, 4).count for tree in pair)
     }
 
 

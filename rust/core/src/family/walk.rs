@@ -4,12 +4,13 @@
 //! consecutive, and their tails depend only on a small context. So the tails are painted once per
 //! context and reused, and the odometer turns once per block instead of once per item.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::Painter;
 use super::plan::{Plan, Position};
+use crate::control::lock;
 
 /// The cache is emptied when it passes this size, so memory does not grow with the items listed.
 const CACHE_BYTES: usize = 16 << 20;
@@ -55,6 +56,9 @@ impl Cuts {
     }
 }
 
+/// The tails painted so far, by cell and context, and their bytes.
+type Cache<T> = (FxHashMap<(u32, u32), Arc<T>>, usize);
+
 pub(crate) struct Walk<T> {
     plan: Arc<Plan>,
     position: Position,
@@ -65,10 +69,8 @@ pub(crate) struct Walk<T> {
     scratch: Vec<u32>,
     deferred: Vec<u32>,
     empty: T,
-    known: FxHashMap<(u32, u32), usize>,
-    tails: Vec<T>,
-    bytes: usize,
-    current: usize,
+    cache: Arc<Mutex<Cache<T>>>,
+    current: Arc<T>,
 }
 
 impl<T: Tail> Walk<T> {
@@ -89,12 +91,17 @@ impl<T: Tail> Walk<T> {
             head: vec![0; width],
             scratch: vec![0; width],
             deferred: vec![0; width],
+            current: Arc::new(empty.clone()),
             empty,
-            known: FxHashMap::default(),
-            tails: Vec::new(),
-            bytes: 0,
-            current: 0,
+            cache: Arc::default(),
         }
+    }
+
+    /// A walk for another thread, which shares this one's tails.
+    pub(crate) fn fork(&self, painter: Box<dyn Painter>) -> Self {
+        let fresh =
+            Self::new(self.plan.clone(), painter, self.head.len(), self.cuts, self.empty.clone());
+        Self { cache: self.cache.clone(), ..fresh }
     }
 
     /// The first node of an item's tail.
@@ -115,7 +122,7 @@ impl<T: Tail> Walk<T> {
     /// The present block: the head's entries, zero elsewhere, and the tails.
     #[inline]
     pub(crate) fn block(&self) -> (&[u32], &T) {
-        (&self.head, &self.tails[self.current])
+        (&self.head, &self.current)
     }
 
     /// `u32::MAX` at each entry of the head that takes its value from the tail.
@@ -148,8 +155,8 @@ impl<T: Tail> Walk<T> {
         let context =
             self.painter.finish_head(self.cut, marked, &mut self.head, &mut self.deferred);
         let key = (position.cell[self.cut], context);
-        if let Some(&known) = self.known.get(&key) {
-            self.current = known;
+        if let Some(known) = lock(&self.cache).0.get(&key) {
+            self.current = known.clone();
             return;
         }
         let (mut tail, end) = (self.empty.clone(), plan.shape.node_count());
@@ -162,14 +169,12 @@ impl<T: Tail> Walk<T> {
             tail.push(&self.scratch, deferred);
             changed = position.advance(plan, self.cut..end);
         }
-        if self.bytes > CACHE_BYTES {
-            self.known.clear();
-            self.tails.clear();
-            self.bytes = 0;
+        let mut cache = lock(&self.cache);
+        if cache.1 > CACHE_BYTES {
+            *cache = Cache::default();
         }
-        self.bytes += tail.bytes() + 200;
-        self.current = self.tails.len();
-        self.known.insert(key, self.current);
-        self.tails.push(tail);
+        cache.1 += tail.bytes() + 200;
+        self.current = Arc::new(tail);
+        cache.0.insert(key, self.current.clone());
     }
 }

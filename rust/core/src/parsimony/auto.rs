@@ -2,7 +2,7 @@
 //! method for any gap between them.
 
 use super::contraction::Contraction;
-use super::enumeration::{Candidates, Enumeration};
+use super::enumeration::{self, Candidates, Enumeration};
 use super::local_search::LocalSearch;
 use super::search::Search;
 use super::{DEFAULT_LEGALITY, Options};
@@ -75,9 +75,9 @@ pub(super) fn solve(search: &mut Search, options: &Options, control: &Control) -
         return contraction.run(search, control);
     }
     search.method = if options.two_state { "matchings" } else { "branch-and-bound" };
-    for enumeration in enumerations {
+    for direction in enumerations {
         if search.is_open() {
-            enumeration.run(search, true, control)?;
+            enumeration::run(&[direction], search, true, control)?;
         }
     }
     search.upper = search.value;

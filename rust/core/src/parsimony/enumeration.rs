@@ -3,14 +3,15 @@
 //! Some optimal character comes from a small family on the tree where it scores less. Each
 //! family is walked in blocks, and every block is scored on the other tree at once.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use super::search::Search;
 use super::sliced::{RowKind, Scorer, SlicedTail};
 use crate::control::{Control, lock};
 use crate::family::{
-    CharacterRule, Cuts, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule, Shape,
+    CharacterRule, Cuts, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule,
+    Shape, Walk,
 };
 use crate::tree::{Binary, CoreTree, NONE};
 use crate::{Error, Result};
@@ -145,81 +146,110 @@ impl Enumeration {
         let (count, each) =
             (self.count as f64, if self.kind == RowKind::Coloured { 3e-9 } else { 8e-9 });
         // Scoring, and painting the tails.
-        count * each + count.powf(0.65) * 2e-6
+        count * each + count.powf(0.65) * 1e-6
     }
 
-    /// Offers the best candidate to `search`. With `bounded`, skips blocks that cannot improve on
-    /// it, and stops at its upper bound.
-    pub fn run(&self, search: &mut Search, bounded: bool, control: &Control) -> Result<()> {
-        let workers = if self.count < 1 << 21 { 1 } else { control.threads() };
-        let share = if workers == 1 {
-            u64::MAX
-        } else {
-            (self.count / (64 * workers as u64)).min(1 << 26) + 1
-        };
-        let (next, scored, is_done) =
-            (AtomicU64::new(0), AtomicU64::new(0), AtomicBool::new(false));
-        // The value, its rank and its character. The lowest rank wins a tie, whatever the threads.
-        let best = Mutex::new((search.value as i64, 0, Vec::new()));
-        let outcome = control.on_workers(workers, || {
-            let taxa = self.entry_of.len();
-            let (painter, width): (Box<dyn Painter>, _) = match self.kind {
-                RowKind::Coloured => {
-                    (Box::new(self.colours.clone()), taxa + self.colours.colour.len())
-                }
-                RowKind::Labelled => (self.family.rule().painter(), taxa),
-            };
-            let empty = SlicedTail::new(self.kind, self.colours.entry[self.cut] as usize, taxa);
-            let Some(mut walk) =
-                self.family.walk(painter, width, Cuts::at(self.cut), empty, control)?
-            else {
-                return Ok(());
-            };
-            let (mut scorer, mut own_best) = (Scorer::new(&self.other), search.value as i64);
-            while let (false, Ok(start)) = (
-                is_done.load(Relaxed),
-                next.fetch_update(Relaxed, Relaxed, |at| {
-                    (at < self.count).then(|| at.saturating_add(share))
-                }),
-            ) {
-                let mut rank = start - self.family.seek(&mut walk, &start.into(), control)? as u64;
-                // A block belongs to the share in which it starts.
-                while rank < start.saturating_add(share) {
-                    let (head, tail) = walk.block();
-                    if rank >= start
-                        && let Some((value, row)) =
-                            scorer.best(head, tail, bounded.then_some(own_best))
-                    {
-                        scored.fetch_add(tail.rows as u64, Relaxed);
-                        if value > own_best {
-                            own_best = value;
-                            let mut best = lock(&best);
-                            if (value, best.1) > (best.0, rank) {
-                                *best = (value, rank, tail.character(head, row));
-                                search.report(value as usize, control);
-                            }
+    fn painter(&self) -> Box<dyn Painter> {
+        match self.kind {
+            RowKind::Coloured => Box::new(self.colours.clone()),
+            RowKind::Labelled => self.family.rule().painter(),
+        }
+    }
+
+    fn start(&self, workers: usize, control: &Control) -> Result<Option<Run<'_>>> {
+        let taxa = self.entry_of.len();
+        let width =
+            taxa + if self.kind == RowKind::Coloured { self.colours.colour.len() } else { 0 };
+        let empty = SlicedTail::new(self.kind, self.colours.entry[self.cut] as usize, taxa);
+        let walk = self.family.walk(self.painter(), width, Cuts::at(self.cut), empty, control)?;
+        Ok(walk.map(|walk| Run {
+            of: self,
+            walk,
+            share: (self.count / (32 * workers as u64)).clamp(1 << 14, 1 << 26),
+            next: AtomicU64::new(0),
+            scored: AtomicU64::new(0),
+            best: Mutex::default(),
+        }))
+    }
+}
+
+/// An enumeration under way. Threads claim its ranks a share at a time.
+struct Run<'a> {
+    of: &'a Enumeration,
+    walk: Walk<SlicedTail>,
+    share: u64,
+    next: AtomicU64,
+    scored: AtomicU64,
+    /// The value, its rank and its row. The lowest rank wins a tie, whatever the threads.
+    best: Mutex<(i64, u64, Vec<u32>)>,
+}
+
+impl Run<'_> {
+    fn work(&self, search: &Search, bounded: bool, control: &Control) -> Result<()> {
+        let (mut walk, mut scorer) =
+            (self.walk.fork(self.of.painter()), Scorer::new(&self.of.other));
+        let mut own_best = search.value as i64;
+        let claim = |at: u64| (at < self.of.count).then(|| at.saturating_add(self.share));
+        while let Ok(start) = self.next.fetch_update(Relaxed, Relaxed, claim) {
+            let mut rank = start - self.of.family.seek(&mut walk, &start.into(), control)? as u64;
+            // A block belongs to the share in which it starts.
+            while rank < start.saturating_add(self.share) {
+                let (head, tail) = walk.block();
+                if rank >= start
+                    && let Some((value, row)) = scorer.best(head, tail, bounded.then_some(own_best))
+                {
+                    self.scored.fetch_add(tail.rows as u64, Relaxed);
+                    if value > own_best {
+                        own_best = value;
+                        let mut best = lock(&self.best);
+                        if (value, best.1) > (best.0, rank) {
+                            *best = (value, rank, tail.character(head, row));
+                            search.report(value as usize, control);
                         }
                     }
-                    rank += tail.rows as u64;
-                    if bounded && own_best >= search.upper as i64 {
-                        is_done.store(true, Relaxed);
-                        break;
-                    }
-                    control.check()?;
-                    if !walk.next_block() {
-                        break;
-                    }
+                }
+                rank += tail.rows as u64;
+                if bounded && own_best >= search.upper as i64 {
+                    self.next.store(u64::MAX, Relaxed);
+                    return Ok(());
+                }
+                control.check()?;
+                if !walk.next_block() {
+                    break;
                 }
             }
-            Ok(())
-        });
-        search.stats.characters += scored.into_inner();
-        let row = std::mem::take(&mut lock(&best).2);
-        if !row.is_empty() {
-            search.offer(self.entry_of.iter().map(|&entry| row[entry as usize]).collect(), control);
         }
-        outcome
+        Ok(())
     }
+}
+
+/// Offers each enumeration's best candidate to `search`. With `bounded`, skips blocks that cannot
+/// improve on it, and stops at its upper bound.
+pub(super) fn run(
+    enumerations: &[Enumeration],
+    search: &mut Search,
+    bounded: bool,
+    control: &Control,
+) -> Result<()> {
+    let workers =
+        if enumerations.iter().all(|each| each.count < 1 << 18) { 1 } else { control.threads() };
+    let started = enumerations.iter().filter_map(|each| each.start(workers, control).transpose());
+    let (runs, next_worker) = (started.collect::<Result<Vec<_>>>()?, AtomicUsize::new(0));
+    // Threads begin on different enumerations, so that they seldom paint the same tail.
+    let outcome = control.on_workers(workers, || {
+        let mut in_turn =
+            runs.iter().cycle().skip(next_worker.fetch_add(1, Relaxed)).take(runs.len());
+        in_turn.try_for_each(|run| run.work(search, bounded, control))
+    });
+    for run in runs {
+        search.stats.characters += run.scored.into_inner();
+        let row = std::mem::take(&mut lock(&run.best).2);
+        if !row.is_empty() {
+            search
+                .offer(run.of.entry_of.iter().map(|&entry| row[entry as usize]).collect(), control);
+        }
+    }
+    outcome
 }
 
 /// The same unrooted tree, written to end in a subtree of about half its taxa, and that subtree's

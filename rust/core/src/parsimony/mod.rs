@@ -28,7 +28,7 @@ use crate::{Error, Result};
 
 pub const DEFAULT_MEMORY_LIMIT: usize = 2_000_000_000;
 /// The legality with which enumeration measures fastest.
-pub const DEFAULT_LEGALITY: Legality = Legality::UpTo(2);
+pub const DEFAULT_LEGALITY: Legality = Legality::UpTo(4);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -139,8 +139,7 @@ fn enumerate(search: &mut Search, candidates: Candidates, control: &Control) -> 
     control.report(|progress| {
         progress.forecast = Some((first.seconds() + second.seconds()) / control.threads() as f64)
     });
-    first.run(search, false, control)?;
-    second.run(search, false, control)?;
+    enumeration::run(&[first, second], search, false, control)?;
     search.upper = search.value;
     Ok(())
 }

@@ -77,6 +77,9 @@ impl<'a> Search<'a> {
     }
 
     pub fn report(&self, value: usize, control: &Control) {
-        control.report(|progress| progress.bounds = Some((value, self.upper)));
+        control.report(|progress| {
+            progress.bounds =
+                Some((value.max(progress.bounds.map_or(0, |known| known.0)), self.upper))
+        });
     }
 }
