@@ -50,9 +50,12 @@ def _entrants(
     ]
 
 
-def _answer(output: str) -> int:
+def _answer(output: str) -> int | None:
+    """None if the peer gave up. Only woodcutter prints a bare forest."""
     stated = re.findall(r"(?:exact drSPR|d_TBR) ?= ?(\d+)", output)
-    return int(stated[-1]) if stated else output.count(";") - 1
+    if stated:
+        return int(stated[-1])
+    return output.count(";") - 1 if re.fullmatch(r"[\d(),;\s]+", output) else None
 
 
 def _race(setup: Setup, row: dict[str, str], rooted: bool, start_ups: list[float]) -> Race:
@@ -63,7 +66,7 @@ def _race(setup: Setup, row: dict[str, str], rooted: bool, start_ups: list[float
     best = Race(ours, setup.cap, True)
     for (command, text), start_up in zip(_entrants(setup, rooted, taxa, trees), start_ups):
         seconds, output = run_program(command, text, best.peer + start_up)
-        if output is not None:
+        if output is not None and _answer(output) is not None:
             if _answer(output) != distance:
                 raise SystemExit(
                     f"{command[0]} gives {_answer(output)} on {row['name']}, and phyloconvex "

@@ -9,48 +9,56 @@ use crate::control::Control;
 use crate::error::until_time_up;
 use crate::tree::Pair;
 
-/// `branches_first` gives each piece to branching before branch-and-price.
-pub(super) fn solve(
-    pair: &Pair,
-    rules: Reductions,
-    branches_first: bool,
-    stats: &mut Stats,
-    control: &Control,
-) -> Result<Forest> {
-    solve_reduced(
-        pair,
-        Reductions { chain: false, ..rules },
-        Goal::OPTIMUM,
-        |kernel, _, set_aside| {
+pub(super) struct Auto<'a> {
+    pub rules: Reductions,
+    /// Whether each piece goes to branching before branch-and-price.
+    pub branches_first: bool,
+    pub control: &'a Control<'a>,
+}
+
+impl Auto<'_> {
+    pub fn solve(&self, pair: &Pair, stats: &mut Stats) -> Result<Forest> {
+        // Chains wait for the pieces, since the cluster rule removes many of them outright.
+        let rules = Reductions { chain: false, ..self.rules };
+        solve_reduced(pair, rules, Goal::OPTIMUM, |kernel, _, set_aside| {
             let solve_piece =
                 |piece: &Pair, goal: Goal, others: Option<(usize, usize)>, stats: &mut Stats| {
-                    if piece.taxa() == 0 {
-                        return Ok(Forest { block_of: Vec::new(), size: 0, lower: 0 });
-                    }
-                    solve_reduced(piece, rules, goal, |piece, goal, more| {
-                        let report = |forest: &Forest| {
-                            if let Some((lower, upper)) = others {
-                                let shift = set_aside + more;
-                                control.report(|progress| {
-                                    progress.bounds = Some((
-                                        shift + lower + forest.lower,
-                                        shift + upper + forest.size,
-                                    ))
-                                });
-                            }
-                        };
-                        search(piece, goal, branches_first, &report, stats, control)
-                    })
+                    let others =
+                        others.map(|(lower, upper)| (lower + set_aside, upper + set_aside));
+                    self.solve_piece(piece, goal, others, stats)
                 };
             if rules.cluster
                 && kernel.taxa() >= rules.least_taxa
-                && let Some(forest) = solve_by_clusters(kernel, &solve_piece, stats, control)?
+                && let Some(forest) = solve_by_clusters(kernel, &solve_piece, stats, self.control)?
             {
                 return Ok(forest);
             }
             solve_piece(kernel, Goal::OPTIMUM, Some((0, 0)), stats)
-        },
-    )
+        })
+    }
+
+    /// Given the bounds that all `others` add, reports progress on the whole pair.
+    fn solve_piece(
+        &self,
+        piece: &Pair,
+        goal: Goal,
+        others: Option<(usize, usize)>,
+        stats: &mut Stats,
+    ) -> Result<Forest> {
+        if piece.taxa() == 0 {
+            return Ok(Forest { block_of: Vec::new(), size: 0, lower: 0 });
+        }
+        solve_reduced(piece, self.rules, goal, |kernel, goal, set_aside| {
+            let report = |forest: &Forest| {
+                if let Some((lower, upper)) = others {
+                    let bounds =
+                        (lower + set_aside + forest.lower, upper + set_aside + forest.size);
+                    self.control.report(|progress| progress.bounds = Some(bounds));
+                }
+            };
+            search(kernel, goal, self.branches_first, &report, stats, self.control)
+        })
+    }
 }
 
 /// The branching work that takes about as long as setting up branch-and-price on so many taxa.

@@ -148,7 +148,7 @@ impl Cuts {
     /// The root of each taxon's component.
     pub fn components(&self, taxa: usize) -> Vec<u32> {
         let mut top = vec![NONE; self.nodes.len()];
-        // Inner nodes of a joined cherry may be out of order, so climb and remember.
+        // Joining across a root can put nodes out of order, so climb and remember.
         for taxon in 0..taxa as u32 {
             let mut end = taxon;
             while top[end as usize] == NONE && self.parent(end) != NONE {

@@ -14,6 +14,7 @@ pub use hybrid::{ROOTED_TIPPING_POINT, UNROOTED_TIPPING_POINT};
 pub use reduce::Reductions;
 pub use result::{Forest, Stats};
 
+use self::auto::Auto;
 use crate::control::Control;
 use crate::tree::Pair;
 use crate::{Error, Result};
@@ -58,8 +59,12 @@ pub(crate) fn search(pair: &Pair, method: Method, control: &Control) -> Result<(
     let mut stats = Stats::default();
     let papers_point = if pair.rooted { ROOTED_TIPPING_POINT } else { UNROOTED_TIPPING_POINT };
     let forest = match method {
-        Method::Auto(rules) => auto::solve(pair, rules, true, &mut stats, control),
-        Method::BranchAndPrice(rules) => auto::solve(pair, rules, false, &mut stats, control),
+        Method::Auto(rules) => {
+            Auto { rules, branches_first: true, control }.solve(pair, &mut stats)
+        }
+        Method::BranchAndPrice(rules) => {
+            Auto { rules, branches_first: false, control }.solve(pair, &mut stats)
+        }
         Method::Hybrid(point) => {
             hybrid::solve(pair, point.unwrap_or(papers_point), &mut stats, control)
         }

@@ -40,6 +40,8 @@ pub(super) fn solve(search: &mut Search, options: &Options, control: &Control) -
         // A witness and a bound come first, in case the planning uses up a time limit.
         if control.seconds_left().is_some() || taxa > 200 {
             bound_by_tbr(search, control)?;
+            let seconds = control.seconds_left().map_or(0.0, |left| left / 10.0);
+            local.run(search, seconds.min(1e-8 * (taxa as f64).powi(3)), control)?;
         }
         if search.is_open() {
             contraction = Contraction::plan(search, options.memory_limit, control)?

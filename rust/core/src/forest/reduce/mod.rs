@@ -2,6 +2,7 @@
 
 mod chain;
 mod cluster;
+mod pieces;
 mod three_two;
 
 pub(super) use cluster::solve_by_clusters;
