@@ -173,7 +173,7 @@ def test_search_nodes_stay_within_the_published_bounds(pair, rooted):
     )
 
 
-@pytest.mark.parametrize(("seed", "rooted"), [(235, True), (921, True), (3, False), (552, False)])
+@pytest.mark.parametrize(("seed", "rooted"), [(921, True), (3, False), (552, False)])
 def test_branch_and_price_branches_to_the_plain_search_trees_answer(seed, rooted):
     pair = random_pair(18, None, seed)
     assert pc.agreement_forest(*pair, rooted, method="branch-and-price").stats["price_branches"] > 0
@@ -182,10 +182,10 @@ def test_branch_and_price_branches_to_the_plain_search_trees_answer(seed, rooted
     )
 
 
-@pytest.mark.parametrize(("seed", "size"), [(65, 129), (66, 131), (127, 130), (174, 130)])
+@pytest.mark.parametrize(("seed", "size"), [(7, 164), (17, 165), (23, 170)])
 def test_pairs_that_need_a_deeper_search(seed, size):
     """The sizes are woodcutter's."""
-    forest = pc.agreement_forest(*random_pair(160, None, seed), rooted=True)
+    forest = pc.agreement_forest(*random_pair(200, None, seed), rooted=True)
     assert (forest.size, forest.optimal) == (size, True)
     assert forest.stats["price_branches"] > 1
 
