@@ -12,6 +12,7 @@ from typing import Any, Literal
 from .errors import MissingExtraError, OptionError
 
 Legality = int | Literal["full"]
+METRICS = ("tbr", "rspr", "mp", "mp2")
 MOST_THREADS = 1024
 
 

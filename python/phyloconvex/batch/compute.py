@@ -17,7 +17,7 @@ from ..errors import LimitError, OptionError, PhyloconvexError
 from ..forests import warn_if_unrooted
 from ..tree import Tree, TreeLike
 from .checkpoint import Checkpoint, fingerprint
-from .job import METRICS, Job, Ranges, Results
+from .job import Job, Ranges, Results
 from .matrix import DistanceMatrix
 from .remote import solve_remotely
 
@@ -118,7 +118,7 @@ def distance_matrix(
     file keeps finished pairs, and the same call resumes from it. Repeated topologies are solved
     once unless `share_topologies` is False.
     """
-    _options.check_choice("metric", metric, METRICS)
+    _options.check_choice("metric", metric, _options.METRICS)
     threads = _options.thread_count(1 if threads is None and executor is not None else threads)
     reporter = Reporter(progress, "pairs")
     rows, columns = _load(trees, "trees"), None if others is None else _load(others, "others")

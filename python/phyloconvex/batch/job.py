@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from .. import _native
 from ..tree import Tree
 
-METRICS = ("tbr", "rspr", "mp", "mp2")
 #: The bounds of a pair whose trees cannot be compared.
 FAILED = -1
 

@@ -11,7 +11,7 @@ from .._stored import StoredByField
 from ..errors import InexactError, PhyloconvexError, TreeError
 from ..forests import warn_if_unrooted
 from ..tree import Tree, TreeLike
-from .job import FAILED, METRICS, Results
+from .job import FAILED, Results
 
 #: Pairs are taken in chunks that grow until one takes this long, or reaches one of these sizes.
 CHUNK_SECONDS = 0.25
@@ -140,7 +140,7 @@ def solve_pairs(
 
     `time_limit` and `common_taxa` apply to each pair, and a bad pair only sets its own `error`.
     """
-    _options.check_choice("metric", metric, METRICS)
+    _options.check_choice("metric", metric, _options.METRICS)
     return _solve(
         iter(pairs),
         metric,

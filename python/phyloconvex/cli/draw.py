@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._options import METRICS
 from ..errors import OptionError
 from ..families import Matchings
 from ..forests import agreement_forest
@@ -25,9 +26,7 @@ def add_commands(commands: Any) -> None:
     )
     pairs.add_rooting_options(parser)
     subject = parser.add_mutually_exclusive_group()
-    subject.add_argument(
-        "--metric", choices=pairs.METRICS, help="draw the witness of this distance"
-    )
+    subject.add_argument("--metric", choices=METRICS, help="draw the witness of this distance")
     subject.add_argument("--character", help="draw this character, such as 'a,b|c,d', on one tree")
     subject.add_argument(
         "--matching",

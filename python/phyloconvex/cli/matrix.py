@@ -12,7 +12,6 @@ from .. import _options
 from ..errors import OptionError
 from . import common
 from .common import BAD_INPUT, BOUNDS_ONLY, EXACT, Options
-from .pairs import METRICS
 
 MOST_ERRORS_SHOWN = 5
 
@@ -26,7 +25,7 @@ def add_commands(commands: Any) -> None:
         metavar="FILE",
         help="compare with these trees, not with each other",
     )
-    parser.add_argument("--metric", choices=METRICS, default="tbr", help="default: tbr")
+    parser.add_argument("--metric", choices=_options.METRICS, default="tbr", help="default: tbr")
     parser.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     parser.add_argument(
         "--format",

@@ -6,11 +6,10 @@ from typing import Any
 
 from .. import forests, parsimony
 from .._native import restore_character
+from .._options import METRICS
 from ..errors import OptionError
 from . import common
 from .common import BOUNDS_ONLY, EXACT, Options
-
-METRICS = ("tbr", "rspr", "mp", "mp2")
 
 
 def add_commands(commands: Any) -> None:
