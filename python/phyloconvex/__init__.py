@@ -3,8 +3,9 @@
 - Trees: `Tree`, `read_trees`, `iter_trees` and `read_tree`. Wherever a tree is expected, Newick
     text or anything that `Tree.from_object` takes works too.
 - Distances: `tbr_distance` (tree bisection and reconnection), `rspr_distance` (rooted subtree prune
-    and regraft) and `mp_distance` (maximum parsimony).
+    and regraft), `hybridization_number` and `mp_distance` (maximum parsimony).
 - Their witnesses, or bounds within a time limit: `agreement_forest` and `optimal_character`.
+- What happened: a forest's `moves()` and `network()`, `optimal_forests` and `block_shares`.
 - Many pairs: `distance_matrix` and `solve_pairs`.
 - Counting, listing and sampling: `ConvexCharacters` and `Matchings`, each a `Family`.
 - One character on one tree: `parsimony_score`, `is_convex` and `optimal_extension`.
@@ -44,8 +45,14 @@ from .families import ConvexCharacters, Matchings
 from .families.base import Family
 from .forests import (
     AgreementForest,
+    BlockShares,
+    Move,
+    Network,
     agreement_forest,
+    block_shares,
+    hybridization_number,
     is_agreement_forest,
+    optimal_forests,
     rspr_distance,
     tbr_distance,
 )
@@ -69,6 +76,7 @@ __version__ = VERSION
 
 __all__ = [
     "AgreementForest",
+    "BlockShares",
     "Character",
     "CheckpointError",
     "ClusterError",
@@ -83,6 +91,8 @@ __all__ = [
     "Matching",
     "Matchings",
     "MissingExtraError",
+    "Move",
+    "Network",
     "OptimalCharacter",
     "OptionError",
     "PairResult",
@@ -94,7 +104,9 @@ __all__ = [
     "Tree",
     "TreeError",
     "agreement_forest",
+    "block_shares",
     "distance_matrix",
+    "hybridization_number",
     "is_agreement_forest",
     "is_convex",
     "iter_trees",
@@ -103,6 +115,7 @@ __all__ = [
     "natural_partial_extension",
     "optimal_character",
     "optimal_extension",
+    "optimal_forests",
     "parsimony_score",
     "parsimony_scores",
     "read_tree",

@@ -16,6 +16,7 @@ __all__ = [
     "Family",
     "Items",
     "Matching",
+    "OtherForests",
     "Reader",
     "Tree",
     "agreement_forest",
@@ -25,7 +26,9 @@ __all__ = [
     "legality_step",
     "match_names",
     "metrics",
+    "moves",
     "natural_extension",
+    "network",
     "normal_form",
     "optimal_character",
     "resolutions",
@@ -249,7 +252,7 @@ def simd_level() -> str:
         One of `"avx512"`, `"avx2"` and `"portable"`, which is SSE2 or NEON.
     """
 
-def metrics() -> list[tuple[str, str, str, bool, int | None]]: ...
+def metrics() -> list[tuple[str, str, str, bool, int | None, bool]]: ...
 def restore_character(taxa: tuple[str, ...], states: list[int]) -> Character: ...
 def restore_matching(
     edges: tuple[Any, ...], flags: bytes, core: tuple[tuple[str, ...], list[int]] | None
@@ -261,13 +264,27 @@ def score(tree: Tree, states: list[int]) -> int: ...
 def scores(tree: Tree, rows: NDArray[Any], missing: list[int]) -> NDArray[np.int64]: ...
 def extension(tree: Tree, states: list[int]) -> list[int]: ...
 def natural_extension(tree: Tree, states: list[int]) -> list[int | None] | None: ...
-def is_agreement_forest(
-    a: Tree, b: Tree, blocks: list[list[str]], rooting: str, common_taxa: bool
-) -> bool: ...
+def is_agreement_forest(a: Tree, b: Tree, blocks: list[list[str]], problem: object) -> bool: ...
 def agreement_forest(
-    a: Tree, b: Tree, request: object, limits: object
+    a: Tree, b: Tree, problem: object, search: object, limits: object
 ) -> tuple[int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]]: ...
-def resolutions(a: Tree, b: Tree, blocks: list[list[str]], rooting: str) -> list[Tree]: ...
+def resolutions(a: Tree, b: Tree, blocks: list[list[str]], problem: object) -> list[Tree]: ...
+def moves(
+    a: Tree, b: Tree, blocks: list[list[str]], problem: object
+) -> tuple[list[str], list[tuple[list[list[int]], int, bool, Tree]]]: ...
+def network(
+    a: Tree, b: Tree, blocks: list[list[str]], problem: object
+) -> tuple[list[str], list[list[int]], str]: ...
+
+@final
+class OtherForests:
+    def __new__(
+        cls, a: Tree, b: Tree, blocks: list[list[str]], problem: object
+    ) -> OtherForests: ...
+    @property
+    def is_exhausted(self) -> bool: ...
+    def advance(self, limits: object) -> tuple[list[list[str]], list[str]] | None: ...
+
 def optimal_character(
     a: Tree, b: Tree, request: object, limits: object
 ) -> tuple[Character, tuple[int, int], int, str, list[tuple[str, int]]]: ...

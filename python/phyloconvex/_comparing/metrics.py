@@ -9,7 +9,7 @@ from ..errors import OptionError
 from ..tree import Tree
 
 #: The names in the core's table, spelled out for editors and type checkers.
-MetricName = Literal["tbr", "rspr", "mp", "mp2"]
+MetricName = Literal["tbr", "rspr", "hybridization", "mp", "mp2"]
 
 
 class Metric(NamedTuple):
@@ -21,6 +21,20 @@ class Metric(NamedTuple):
     is_forest: bool
     #: The number of states that its character may have, if that is limited.
     states: int | None
+    #: Whether its forest must be acyclic.
+    is_acyclic: bool
+
+    @property
+    def quantity(self) -> str:
+        """Its name within a sentence."""
+        if self.is_acyclic:
+            return "hybridization number"
+        return f"{self.title if self.is_forest else self.title.lower()} distance"
+
+    @property
+    def heading(self) -> str:
+        """Its name at the start of a title."""
+        return f"{self.title} {'number' if self.is_acyclic else 'distance'}"
 
     @property
     def is_rooted(self) -> bool:
@@ -34,6 +48,11 @@ class Metric(NamedTuple):
         if not self.is_rooted:
             raise OptionError(
                 f"{self.name} ignores roots, so there is no best one; "
+                "use rspr, or leave out best_root (--root-at best)"
+            )
+        if self.is_acyclic:
+            raise OptionError(
+                f"the {self.quantity} takes roots as given; "
                 "use rspr, or leave out best_root (--root-at best)"
             )
 

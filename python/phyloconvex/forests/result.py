@@ -3,13 +3,29 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .. import _native
+from .._comparing.metrics import METRICS
 from .._comparing.witness import Witness
 from ..tree import Tree
+from .moves import Move
+from .network import Network
 
 
-@dataclass(frozen=True)
+class Problem(NamedTuple):
+    """What counts as a forest."""
+
+    rooting: str
+    acyclic: bool
+    common_taxa: bool
+
+
+def rooting_name(rooted: bool, planted: bool) -> str:
+    return "planted" if planted else "rooted" if rooted else "unrooted"
+
+
+@dataclass(frozen=True, repr=False)
 class AgreementForest(Witness):
     """A valid agreement forest, with a proven lower bound on the size of any other.
 
@@ -25,6 +41,7 @@ class AgreementForest(Witness):
         planted: Whether a leaf was added above both roots.
         soft: Whether either tree had a polytomy among the taxa compared, which was taken as soft.
         best_root: Whether the second tree's root was chosen.
+        acyclic: Whether only acyclic forests were allowed, as for the hybridization number.
         stats: Counts of the work done, and under `"taxa"` the number of taxa compared.
         trees: The two trees. With `best_root`, the second has its new root.
 
@@ -48,14 +65,40 @@ class AgreementForest(Witness):
     _newick: tuple[str, ...] = field(repr=False, compare=False)
     soft: bool = field(default=False, repr=False)
     best_root: bool = field(default=False, repr=False)
+    acyclic: bool = field(default=False, repr=False)
 
     @property
     def distance(self) -> int:
-        """The size less one: TBR distance if unrooted, and rSPR distance if planted.
+        """The size less one, which is the distance that `metric` names.
 
         Unless the forest is `optimal`, this is only an upper bound.
         """
         return self.size - 1
+
+    @property
+    def metric(self) -> str | None:
+        """What `distance` measures: `"tbr"`, `"rspr"` or `"hybridization"`.
+
+        None if the forest is rooted but neither planted nor acyclic, as in PACE 2026.
+        """
+        if self.acyclic:
+            return "hybridization"
+        return "rspr" if self.planted else None if self.rooted else "tbr"
+
+    @property
+    def _quantity(self) -> str:
+        """The name of `distance` within a sentence."""
+        return METRICS[self.metric].quantity if self.metric else "rooted forest distance"
+
+    @property
+    def _value(self) -> str:
+        """The distance, or its bounds as `lower..upper`."""
+        return str(self.distance) if self.optimal else f"{self.lower_bound - 1}..{self.distance}"
+
+    def __repr__(self) -> str:
+        shown = ("size", "lower_bound", "method", "rooted", "planted")
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)
+        return f"AgreementForest({self._quantity} {self._value}, {fields})"
 
     @property
     def root(self) -> tuple[tuple[str, ...], ...] | None:
@@ -100,11 +143,71 @@ class AgreementForest(Witness):
             The two trees, on the taxa compared. Edges keep their labels and lengths, and new edges
                 have none.
         """
+        first, second = _native.resolutions(*self._as_native())
         a, b = self.trees
-        blocks, rooting = list(map(list, self.blocks)), rooting_name(self.rooted, self.planted)
-        first, second = _native.resolutions(a._native, b._native, blocks, rooting)
         return Tree._wrap(first, a.was_resolved), Tree._wrap(second, b.was_resolved)
 
+    def moves(self) -> list[Move]:
+        """Moves that turn the first tree into the second: rSPR if planted, and TBR if unrooted.
 
-def rooting_name(rooted: bool, planted: bool) -> str:
-    return "planted" if planted else "rooted" if rooted else "unrooted"
+        Each block but one is moved once. The block that stays is the first if the forest is
+        planted, and otherwise the largest. If the forest is `optimal` and not `acyclic`, no
+        sequence is shorter. Other sequences may be as short; `block_shares` tells how sure each
+        move is. With polytomies, the moves run between the two `resolutions()`.
+
+        Returns:
+            The moves in order. There are `distance` of them, or fewer if the forest is not optimal.
+
+        Raises:
+            OptionError: The forest is rooted but not planted.
+            LimitError: The moves times the taxa are more than 10 million.
+
+        Examples:
+            >>> import phyloconvex as pc
+            >>> a, b = "((((a,b),c),d),e);", "(((b,c),d),(e,a));"
+            >>> [move] = pc.agreement_forest(a, b, planted=True).moves()
+            >>> move.taxa, move.source, move.target
+            (('a',), ('b',), ('e',))
+            >>> move.tree.to_newick()
+            '(((b,c),d),(e,a));'
+        """
+        names, steps = _native.moves(*self._as_native())
+        moves = []
+        for clades, block, rerooted, tree in steps:
+            taxa, source, target = (tuple(names[at] for at in clade) for clade in clades)
+            after = Tree._wrap(tree, self.resolved)
+            moves.append(Move(taxa, source, target, after, self.blocks[block], rerooted))
+        return moves
+
+    def network(self) -> Network:
+        """A network that displays both trees, with a reticulation above each block but one.
+
+        The forest must be rooted and have no cycle, which `acyclic=True` ensures.
+
+        Returns:
+            The network. It has the fewest reticulations if the forest is `optimal`.
+
+        Raises:
+            OptionError: The forest is unrooted, or has a cycle.
+
+        Examples:
+            >>> import phyloconvex as pc
+            >>> a, b = "((((a,b),c),d),e);", "(((b,c),d),(e,a));"
+            >>> pc.agreement_forest(a, b, acyclic=True).network().to_newick()
+            '((e,#H1),(d,(c,(b,(a)#H1))));'
+        """
+        names, parents, text = _native.network(*self._as_native())
+        return Network(
+            sum(len(above) == 2 for above in parents),
+            self.lower_bound - 1,
+            tuple(map(tuple, parents)),
+            tuple(range(len(names))),
+            tuple(names),
+            text,
+            stats=self.stats,
+            trees=self.trees,
+        )
+
+    def _as_native(self) -> tuple[_native.Tree, _native.Tree, list[list[str]], Problem]:
+        problem = Problem(rooting_name(self.rooted, self.planted), self.acyclic, common_taxa=True)
+        return self.trees[0]._native, self.trees[1]._native, list(map(list, self.blocks)), problem

@@ -9,11 +9,12 @@ from typing import Literal, get_args
 
 from .. import _native, _options
 from .._comparing.cautions import as_pair, checked_pair
+from .._comparing.metrics import METRICS
 from .._progress import Limits, ProgressOption, Reporter
-from ..errors import OptionError, TimeLimitError
+from ..errors import LimitError, OptionError, TimeLimitError
 from ..tree import Tree, TreeLike
 from ..tree.characters import as_blocks
-from .result import AgreementForest, rooting_name
+from .result import AgreementForest, Problem, rooting_name
 
 ForestMethod = Literal["auto", "branch-and-price", "hybrid", "branching", "enumeration"]
 ForestReduction = Literal["subtree", "chain", "3-2", "cluster"]
@@ -36,6 +37,7 @@ def agreement_forest(
     common_taxa: bool = False,
     best_root: bool = False,
     ignore_case: bool = False,
+    acyclic: bool = False,
 ) -> AgreementForest:
     """A smallest agreement forest of two trees, or the best found within `time_limit`.
 
@@ -68,6 +70,10 @@ def agreement_forest(
             reports. Implies `planted` unless `rooted` is given. Needs `"auto"` or
             `"branch-and-price"`.
         ignore_case: Match names that differ only in case. Blocks have the spelling of `a`.
+        acyclic: Allow no block to be its own ancestor, by way of other blocks and either tree. The
+            distance is then the hybridization number. Implies `planted` unless `rooted` is given.
+            Needs `"auto"` or `"branch-and-price"`, and excludes `best_root` and the chain and 3-2
+            rules.
 
     Returns:
         A valid forest, which is a smallest one if it is `optimal`.
@@ -103,21 +109,26 @@ def agreement_forest(
         raise OptionError(f"method {method!r} uses no reductions; leave them out")
     if best_root and method not in METHODS[:2]:
         raise OptionError(f"method {method!r} cannot find best_root (--root-at best); use auto")
-    planted = planted or (best_root and not rooted)
-    request = SimpleNamespace(
-        rooting=rooting_name(rooted, planted),
-        common_taxa=_options.flag("common_taxa", common_taxa),
+    acyclic, common_taxa = (
+        _options.flag("acyclic", acyclic),
+        _options.flag("common_taxa", common_taxa),
+    )
+    if acyclic and best_root:
+        METRICS["hybridization"].check_best_root()
+    planted = planted or ((best_root or acyclic) and not rooted)
+    problem = Problem(rooting_name(rooted, planted), acyclic, common_taxa)
+    search = SimpleNamespace(
         best_root=best_root,
         method=method,
         tipping_point=tipping_point,
         reductions=_options.check_rules(reductions, REDUCTIONS),
     )
     uses_roots = (rooted or planted, (rooted or planted) and not best_root)
-    trees = checked_pair(a, b, uses_roots, request.common_taxa, ignore_case)
+    trees = checked_pair(a, b, uses_roots, common_taxa, ignore_case)
     with Reporter(progress, "forest size") as reporter:
         limits = Limits(time_limit, threads, reporter)
         lower, blocks, texts, soft, rerooted, stats = _native.agreement_forest(
-            trees[0]._native, trees[1]._native, request, limits
+            trees[0]._native, trees[1]._native, problem, search, limits
         )
     if rerooted is not None:
         trees = trees[0], Tree._wrap(rerooted, trees[1].was_resolved)
@@ -131,20 +142,25 @@ def agreement_forest(
         tuple(texts),
         soft,
         best_root,
+        acyclic,
         stats=dict(stats),
         trees=trees,
     )
 
 
-def _cuts(forest: AgreementForest, metric: str) -> int:
-    if not forest.optimal:
-        bounds = f"between {forest.lower_bound - 1} and {forest.size - 1}"
-        raise TimeLimitError(
-            f"the time limit passed with the {metric} distance {bounds}; "
-            "see .result, or raise time_limit",
-            forest,
+def proved(forest: AgreementForest, time_limit: float | None) -> AgreementForest:
+    """The forest if it is optimal, and otherwise an error with its bounds."""
+    if forest.optimal:
+        return forest
+    bounds = f"the {forest._quantity} between {forest.lower_bound - 1} and {forest.distance}"
+    if time_limit is None:
+        raise LimitError(
+            f"part of these trees is too large or too tangled to search, which leaves {bounds}; "
+            "compare fewer taxa, or collapse fewer edges"
         )
-    return forest.distance
+    raise TimeLimitError(
+        f"the time limit passed with {bounds}; see .result, or raise time_limit", forest
+    )
 
 
 def tbr_distance(
@@ -208,7 +224,7 @@ def tbr_distance(
         common_taxa=common_taxa,
         ignore_case=ignore_case,
     )
-    return _cuts(forest, "TBR")
+    return proved(forest, time_limit).distance
 
 
 def rspr_distance(
@@ -280,7 +296,66 @@ def rspr_distance(
         ignore_case=ignore_case,
         best_root=best_root,
     )
-    return _cuts(forest, "rSPR")
+    return proved(forest, time_limit).distance
+
+
+def hybridization_number(
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
+    common_taxa: bool = False,
+    ignore_case: bool = False,
+) -> int:
+    """The fewest reticulations in a network that displays two rooted trees.
+
+    That is the size of a smallest acyclic `agreement_forest`, less one (Baroni et al. 2005), and
+    `agreement_forest(a, b, acyclic=True).network()` gives such a network. It is at least the rSPR
+    distance. Polytomies are soft: the number is the least over all their resolutions.
+
+    Args:
+        a: The first tree, as a `Tree`, Newick text or another library's tree.
+        b: The second tree, in any of those forms.
+        time_limit: Seconds after which to raise `TimeLimitError`. By default there is no limit.
+        threads: The most threads to use. By default, all cores.
+        progress: `None` shows a line when stderr is a terminal; `True` and `False` force it on and
+            off. A function gets a `Progress` a few times a second, and stops the run by raising.
+        common_taxa: Compare only the taxa that both trees have.
+        ignore_case: Match names that differ only in case.
+
+    Returns:
+        The exact number.
+
+    Raises:
+        TimeLimitError: The time limit passed. Its `result` has the witness and the bounds.
+        LimitError: A part of the trees is too large, or its polytomies too tangled, to search.
+        TreeError: The taxa differ, or a tree has no root.
+        ParseError: Newick text is malformed.
+        OptionError: An argument is invalid.
+
+    Warns:
+        PhyloconvexWarning: Inner edges have length zero, `common_taxa` drops names that nearly
+            match, or the root of a tree marked `[&U]` is used.
+
+    Examples:
+        >>> import phyloconvex as pc
+        >>> a, b = "(((((a,b),c),d),e),f);", "(((((d,e),f),a),b),c);"
+        >>> pc.rspr_distance(a, b), pc.hybridization_number(a, b)
+        (2, 3)
+    """
+    forest = agreement_forest(
+        a,
+        b,
+        acyclic=True,
+        time_limit=time_limit,
+        threads=threads,
+        progress=progress,
+        common_taxa=common_taxa,
+        ignore_case=ignore_case,
+    )
+    return proved(forest, time_limit).distance
 
 
 def is_agreement_forest(
@@ -292,6 +367,7 @@ def is_agreement_forest(
     *,
     common_taxa: bool = False,
     ignore_case: bool = False,
+    acyclic: bool = False,
 ) -> bool:
     """Whether blocks partition the taxa into subtrees that are disjoint and alike in both trees.
 
@@ -306,6 +382,7 @@ def is_agreement_forest(
         planted: Add a leaf above both roots, which belongs to the first block. Implies `rooted`.
         common_taxa: Compare only the taxa that both trees have.
         ignore_case: Match names that differ only in case.
+        acyclic: No block may be its own ancestor. Implies `planted` unless `rooted` is given.
 
     Returns:
         Whether the definition holds, whatever the forest's size. Blocks that omit a taxon or name
@@ -324,16 +401,15 @@ def is_agreement_forest(
         False
     """
     rooted, planted = _options.flag("rooted", rooted), _options.flag("planted", planted)
+    acyclic = _options.flag("acyclic", acyclic)
+    planted = planted or (acyclic and not rooted)
     given = [
         block
         for position, block in enumerate(as_blocks(blocks))
         if block or (planted and position == 0)
     ]
     trees = [tree._native for tree in as_pair(a, b, ignore_case)]
-    return _native.is_agreement_forest(
-        trees[0],
-        trees[1],
-        given,
-        rooting_name(rooted, planted),
-        _options.flag("common_taxa", common_taxa),
+    problem = Problem(
+        rooting_name(rooted, planted), acyclic, _options.flag("common_taxa", common_taxa)
     )
+    return _native.is_agreement_forest(trees[0], trees[1], given, problem)

@@ -2,6 +2,7 @@
 
 mod batch;
 mod family;
+mod forests;
 mod items;
 mod metrics;
 mod names;
@@ -19,12 +20,15 @@ mod _native {
     use super::{
         batch::Batch,
         family::{Cursor, Family, Items, legality_step},
+        forests::{
+            OtherForests, agreement_forest, is_agreement_forest, moves, network, resolutions,
+        },
         items::{Character, Matching, restore_character, restore_matching},
         metrics::metrics,
         names::{dropped_near_misses, match_names, normal_form},
         reader::Reader,
         scores::{extension, natural_extension, score, scores},
-        solvers::{agreement_forest, is_agreement_forest, optimal_character, resolutions},
+        solvers::optimal_character,
         tree::Tree,
     };
     use phyloconvex_core::{family, forest, parsimony, simd};

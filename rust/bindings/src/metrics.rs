@@ -14,14 +14,15 @@ pub fn rooting(name: &str) -> Result<Rooting> {
 }
 
 /// The fields of `phyloconvex._comparing.metrics.Metric`.
-type Row = (&'static str, &'static str, &'static str, bool, Option<u8>);
+type Row = (&'static str, &'static str, &'static str, bool, Option<u8>, bool);
 
 #[pyfunction]
 pub fn metrics() -> Vec<Row> {
     let rows = METRICS.iter().map(|metric| {
         let rooting = ROOTINGS[metric.rooting as usize].0;
         let states = (metric.witness == WitnessKind::Character { two_state: true }).then_some(2);
-        (metric.name, metric.title, rooting, metric.witness == WitnessKind::Forest, states)
+        let is_forest = matches!(metric.witness, WitnessKind::Forest { .. });
+        (metric.name, metric.title, rooting, is_forest, states, metric.comparison().acyclic)
     });
     rows.collect()
 }

@@ -1,20 +1,15 @@
-//! The two solvers for one pair.
-
-use std::sync::Arc;
+//! What the solvers for one pair share, and parsimony distance.
 
 use phyloconvex_core::control::Control;
-use phyloconvex_core::forest::{self, Reductions};
 use phyloconvex_core::tree::{Comparison, NamedInstance};
 use phyloconvex_core::{Error, Result, parsimony};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyTuple;
 
 use crate::family::legality;
 use crate::items::Character;
-use crate::metrics::rooting;
-use crate::run::{released, watched};
-use crate::tree::{Tree, borrowed};
+use crate::run::watched;
+use crate::tree::Tree;
 
 /// What every solver takes, read from the attributes of `phyloconvex._progress.Limits`.
 #[derive(FromPyObject)]
@@ -26,7 +21,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    fn run<T: Send>(
+    pub fn run<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&Control) -> Result<T> + Send,
@@ -39,122 +34,15 @@ impl Limits {
     }
 }
 
-#[derive(FromPyObject)]
-pub struct ForestRequest {
-    rooting: String,
-    common_taxa: bool,
-    best_root: bool,
-    method: String,
-    tipping_point: Option<f64>,
-    reductions: Option<Vec<String>>,
-}
-
-fn unknown_method(name: &str) -> Error {
+pub fn unknown_method(name: &str) -> Error {
     Error::Argument(format!("unknown method '{name}'"))
 }
 
-fn uses(rules: &Option<Vec<String>>, rule: &str) -> bool {
+pub fn uses(rules: &Option<Vec<String>>, rule: &str) -> bool {
     rules.as_ref().is_none_or(|rules| rules.iter().any(|name| name == rule))
 }
 
-impl ForestRequest {
-    fn method(&self) -> Result<forest::Method> {
-        let rules = &self.reductions;
-        let reductions = Reductions {
-            subtree: uses(rules, "subtree"),
-            chain: uses(rules, "chain"),
-            three_two: uses(rules, "3-2"),
-            cluster: uses(rules, "cluster"),
-            least_taxa: if rules.is_some() { 0 } else { Reductions::default().least_taxa },
-        };
-        match self.method.as_str() {
-            "auto" => Ok(forest::Method::Auto(reductions)),
-            "branch-and-price" => Ok(forest::Method::BranchAndPrice(reductions)),
-            "hybrid" => Ok(forest::Method::Hybrid(self.tipping_point)),
-            "branching" => Ok(forest::Method::Branching),
-            "enumeration" => Ok(forest::Method::Enumeration),
-            name => Err(unknown_method(name)),
-        }
-    }
-}
-
-type Counters = Vec<(&'static str, u64)>;
-
-/// The lower bound, each block's taxa and Newick tree, whether a polytomy was soft, the second tree
-/// if it was rerooted, and the counters.
-type ForestReply<'a> = (usize, Vec<Vec<&'a str>>, Vec<String>, bool, Option<Tree>, Counters);
-
-fn comparison(rooting_name: &str, common_taxa: bool) -> Result<Comparison> {
-    Ok(Comparison { common_taxa, ..Comparison::new(rooting(rooting_name)?) })
-}
-
-#[pyfunction]
-pub fn agreement_forest<'a>(
-    py: Python<'_>,
-    a: &'a Tree,
-    b: &Tree,
-    request: ForestRequest,
-    limits: Limits,
-) -> PyResult<ForestReply<'a>> {
-    limits.run(py, |control| {
-        let comparison = Comparison {
-            best_root: request.best_root,
-            ..comparison(&request.rooting, request.common_taxa)?
-        };
-        let found = forest::solve_trees(&a.0, &b.0, comparison, request.method()?, control)?;
-        let stats = found.stats;
-        let counters = vec![
-            ("taxa", found.blocks.iter().map(|block| block.len() as u64).sum()),
-            ("nodes", stats.nodes),
-            ("characters", stats.characters),
-            ("pieces", stats.pieces),
-            ("kernel_taxa", stats.kernel_taxa),
-            ("pricing_rounds", stats.pricing_rounds),
-            ("pivots", stats.pivots),
-            ("price_branches", stats.price_branches),
-        ];
-        let rerooted = found.rerooted.map(|tree| Tree(Arc::new(tree)));
-        Ok((found.lower, found.blocks, found.newicks, found.is_soft, rerooted, counters))
-    })
-}
-
-fn borrowed_blocks(blocks: &[Vec<PyBackedStr>]) -> Vec<Vec<&str>> {
-    blocks.iter().map(|block| borrowed(block)).collect()
-}
-
-/// If planted, the added leaf is in the first block.
-#[pyfunction]
-pub fn is_agreement_forest(
-    py: Python<'_>,
-    a: &Tree,
-    b: &Tree,
-    blocks: Vec<Vec<PyBackedStr>>,
-    rooting: &str,
-    common_taxa: bool,
-) -> PyResult<bool> {
-    released(py, |_| {
-        forest::is_forest_of_trees(
-            &a.0,
-            &b.0,
-            &borrowed_blocks(&blocks),
-            comparison(rooting, common_taxa)?,
-        )
-    })
-}
-
-#[pyfunction]
-pub fn resolutions(
-    py: Python<'_>,
-    a: &Tree,
-    b: &Tree,
-    blocks: Vec<Vec<PyBackedStr>>,
-    rooting: &str,
-) -> PyResult<[Tree; 2]> {
-    let trees = released(py, |_| {
-        forest::resolve_trees(&a.0, &b.0, &borrowed_blocks(&blocks), comparison(rooting, true)?)
-    })?;
-    Ok(trees.map(|tree| Tree(Arc::new(tree))))
-}
+pub type Counters = Vec<(&'static str, u64)>;
 
 #[derive(FromPyObject)]
 pub struct CharacterRequest {

@@ -8,7 +8,7 @@ use crate::{Error, Result, forest, parsimony};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum WitnessKind {
     /// The distance is the size of a smallest agreement forest, less one.
-    Forest,
+    Forest { acyclic: bool },
     /// The distance is the greatest difference in a character's parsimony score.
     Character { two_state: bool },
 }
@@ -24,8 +24,24 @@ pub struct Metric {
 }
 
 pub const METRICS: &[Metric] = &[
-    Metric { name: "tbr", title: "TBR", rooting: Rooting::Unrooted, witness: WitnessKind::Forest },
-    Metric { name: "rspr", title: "rSPR", rooting: Rooting::Planted, witness: WitnessKind::Forest },
+    Metric {
+        name: "tbr",
+        title: "TBR",
+        rooting: Rooting::Unrooted,
+        witness: WitnessKind::Forest { acyclic: false },
+    },
+    Metric {
+        name: "rspr",
+        title: "rSPR",
+        rooting: Rooting::Planted,
+        witness: WitnessKind::Forest { acyclic: false },
+    },
+    Metric {
+        name: "hybridization",
+        title: "Hybridization",
+        rooting: Rooting::Planted,
+        witness: WitnessKind::Forest { acyclic: true },
+    },
     Metric {
         name: "mp",
         title: "Parsimony",
@@ -57,10 +73,11 @@ impl Metric {
 
     /// How this metric compares trees, unless it is told otherwise.
     pub fn comparison(&self) -> Comparison {
-        if self.witness == WitnessKind::Forest {
-            Comparison::new(self.rooting)
-        } else {
-            parsimony::COMPARISON
+        match self.witness {
+            WitnessKind::Forest { acyclic } => {
+                Comparison { acyclic, ..Comparison::new(self.rooting) }
+            }
+            WitnessKind::Character { .. } => parsimony::COMPARISON,
         }
     }
 

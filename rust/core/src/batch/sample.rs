@@ -71,7 +71,7 @@ impl Sample {
     /// Fills `scratch` with two of the trees, or says why they cannot be compared.
     fn load(&self, first: usize, second: usize, scratch: &mut Instance) -> Result<()> {
         let (first, second) = if self.swaps { (second, first) } else { (first, second) };
-        scratch.rooting = self.metric.rooting;
+        (scratch.rooting, scratch.acyclic) = (self.metric.rooting, self.comparison.acyclic);
         match (&self.prepared[first], &self.prepared[second]) {
             ((set, Some(a)), (other, Some(b))) if set == other => {
                 scratch.a.copy_from(a);

@@ -1,6 +1,7 @@
 //! The default method: reduce, split at common clusters, and pick a search for each piece.
 
 use super::branching::{BinaryRules, Branching, Rules, SoftRules};
+use super::cycles::Ancestry;
 use super::incumbent::{Incumbent, Report};
 use super::memo::Memo;
 use super::reduce::{Reductions, align, solve_by_clusters, solve_reduced};
@@ -72,12 +73,42 @@ impl Auto<'_> {
                     self.control.report(|progress| progress.bounds = Some(bounds));
                 }
             };
-            if kernel.has_polytomy() {
+            if kernel.acyclic {
+                self.search_acyclic(kernel, goal, &report, stats)
+            } else if kernel.has_polytomy() {
                 self.search(kernel, SoftRules::new(kernel), goal, &report, stats)
             } else {
                 self.search(kernel, BinaryRules::new(kernel), goal, &report, stats)
             }
         })
+    }
+
+    /// The branching's rules do not keep a forest acyclic, so they only serve a first solve that
+    /// allows cycles. It gives a lower bound and, with its cycles broken, a forest.
+    fn search_acyclic(
+        &self,
+        pair: &Instance,
+        goal: Goal,
+        report: &Report,
+        stats: &mut Stats,
+    ) -> Result<Forest> {
+        // Under a time limit, half is left for the search itself.
+        let half = self.control.seconds_left().map(|seconds| seconds / 2.0);
+        let control = self.control.silenced().with_time_limit(half);
+        let cyclic = Auto { control: &control, memo: None, ..*self }.solve(
+            &Instance { acyclic: false, ..pair.clone() },
+            Goal { floor: 1, ..goal },
+            stats,
+        )?;
+        stats.kernel_taxa = stats.kernel_taxa.max(pair.taxa() as u64);
+        let first = Ancestry::new(pair).break_cycles(cyclic, self.control);
+        let best = Incumbent::new(first, goal.ceiling, report);
+        best.prove(goal.floor);
+        if best.is_open() {
+            best.report();
+            until_time_up(price::improve(pair, &best, stats, self.control))?;
+        }
+        Ok(best.into_forest())
     }
 
     fn search(

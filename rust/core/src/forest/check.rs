@@ -5,6 +5,7 @@
 //! both trees. Sorting those takes O(n log n). Polytomies are left to [`common_refinement`].
 
 use super::common_refinement;
+use super::cycles::Ancestry;
 use crate::tree::{Binary, Instance, Rooting, taxa};
 
 /// Some taxa of one block, by the count, sum and sum of squares of their places in the block.
@@ -62,9 +63,13 @@ pub fn number_blocks(names: &[&str], blocks: &[Vec<&str>], rooting: Rooting) -> 
         .collect()
 }
 
-/// Whether the blocks are disjoint in both trees and have the same shape in both.
-/// `block_of` gives each taxon a number below the number of taxa.
+/// Whether the blocks are disjoint in both trees and have the same shape in both, and are acyclic
+/// if the pair asks for that. `block_of` gives each taxon a number below the number of taxa.
 pub fn is_agreement_forest(pair: &Instance, block_of: &[u32]) -> bool {
+    agrees(pair, block_of) && !(pair.acyclic && Ancestry::new(pair).cycle(block_of).is_some())
+}
+
+fn agrees(pair: &Instance, block_of: &[u32]) -> bool {
     if pair.has_polytomy() {
         return common_refinement(pair, block_of).is_some();
     }

@@ -5,10 +5,16 @@ mod auto;
 mod best_root;
 mod branching;
 mod check;
+mod cycles;
+mod embedding;
+mod history;
 mod hybrid;
 mod incumbent;
 mod memo;
+mod moves;
 mod named;
+mod network;
+mod optimal;
 mod price;
 mod reduce;
 mod refinement;
@@ -16,8 +22,10 @@ mod resolution;
 mod result;
 
 pub use check::{is_agreement_forest, number_blocks};
+pub use history::{NamedMove, moves_of_trees, network_of_trees};
 pub use hybrid::{ROOTED_TIPPING_POINT, UNROOTED_TIPPING_POINT};
-pub use named::{NamedForest, is_forest_of_trees, resolve_trees, solve_trees};
+pub use named::{NamedForest, NamedForests, is_forest_of_trees, resolve_trees, solve_trees};
+pub use network::Network;
 pub use reduce::Reductions;
 pub use refinement::common_refinement;
 pub use result::{Forest, Stats};
@@ -86,6 +94,9 @@ pub(crate) fn search_best_root(
     method: Method,
     control: &Control,
 ) -> Result<(Forest, Stats, Option<Median>)> {
+    if pair.acyclic {
+        return Err(Error::Argument("the hybridization number takes roots as given; use rspr, or leave out best_root (--root-at best)".into()));
+    }
     let (Method::Auto(rules) | Method::BranchAndPrice(rules)) = method else {
         return Err(Error::Argument("the paper's methods take roots as given; use the default method with best_root (--root-at best)".into()));
     };
@@ -114,6 +125,9 @@ pub(crate) fn search(
                 &mut stats,
             )
         }
+        _ if pair.acyclic => Err(Error::Argument(
+            "the paper's methods do not find acyclic forests; use method=\"auto\"".into(),
+        )),
         Method::Hybrid(point) => {
             hybrid::solve(pair, point.unwrap_or(papers_point), &mut stats, control)
         }
@@ -124,6 +138,8 @@ pub(crate) fn search(
     Ok((forest, stats))
 }
 
+#[cfg(test)]
+mod acyclic_tests;
 #[cfg(test)]
 mod oracle;
 #[cfg(test)]

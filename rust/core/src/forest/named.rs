@@ -1,12 +1,13 @@
 //! Forests of trees as they were written, with their names.
 
 use super::best_root::Median;
+use super::optimal::OptimalForests;
 use super::{
     Forest, Method, Stats, common_refinement, is_agreement_forest, number_blocks, resolution,
 };
 use crate::control::Control;
 use crate::format::write_forest;
-use crate::tree::{Binary, Comparison, NONE, NamedInstance, Tree, taxa};
+use crate::tree::{Binary, Comparison, Instance, NONE, NamedInstance, Tree, taxa};
 use crate::{Error, Result};
 
 /// A valid forest.
@@ -50,9 +51,50 @@ pub fn solve_trees<'a>(
         let (forest, stats) = super::solve(&named.pair, method, control)?;
         (forest, stats, None)
     };
-    let (blocks, newicks) = write_blocks(&named, &forest)?;
-    let is_soft = named.pair.has_polytomy();
-    Ok(NamedForest { blocks, newicks, lower: forest.lower, stats, is_soft, rerooted })
+    Ok(NamedForest { stats, rerooted, ..NamedForest::new(&named.pair, &named.names, &forest)? })
+}
+
+/// The smallest forests of two trees other than a given one.
+pub struct NamedForests {
+    forests: OptimalForests,
+    names: Vec<String>,
+}
+
+impl NamedForests {
+    /// `blocks` must be a smallest forest.
+    pub fn besides(
+        a: &Tree,
+        b: &Tree,
+        blocks: &[Vec<&str>],
+        comparison: Comparison,
+    ) -> Result<Self> {
+        let (NamedInstance { pair, names }, known) = numbered_forest(a, b, blocks, comparison)?;
+        let names = names.into_iter().map(str::to_owned).collect();
+        Ok(Self { forests: OptimalForests::besides(pair, known.numbered()), names })
+    }
+
+    /// After an error, such as a passed deadline, it can be called again and has lost nothing.
+    pub fn advance(&mut self, control: &Control) -> Result<Option<NamedForest<'_>>> {
+        let Some(forest) = self.forests.next(control)? else { return Ok(None) };
+        let names: Vec<&str> = self.names.iter().map(String::as_str).collect();
+        NamedForest::new(self.forests.pair(), &names, &forest).map(Some)
+    }
+}
+
+/// The trees and `blocks` in numbers, if those are a forest. The blocks keep their order.
+pub(super) fn numbered_forest<'a>(
+    a: &'a Tree,
+    b: &Tree,
+    blocks: &[Vec<&str>],
+    comparison: Comparison,
+) -> Result<(NamedInstance<'a>, Forest)> {
+    let named = NamedInstance::new(a, b, comparison)?;
+    let block_of = number_blocks(&named.names, blocks, comparison.rooting)
+        .filter(|block_of| is_agreement_forest(&named.pair, block_of))
+        .ok_or_else(|| {
+            Error::Tree("these blocks are not an agreement forest of the two trees".into())
+        })?;
+    Ok((named, Forest { block_of, size: blocks.len(), lower: 1 }))
 }
 
 /// The tree rooted on each of the three edges that make the median, and last on that node itself.
@@ -78,27 +120,27 @@ fn rootings<'a>(
     Ok(edges.into_iter().map(|edge| tree.rooted_above(edge)).chain(at_node))
 }
 
-fn write_blocks<'a>(
-    named: &NamedInstance<'a>,
-    forest: &Forest,
-) -> Result<(Vec<Vec<&'a str>>, Vec<String>)> {
-    let NamedInstance { pair, names } = named;
-    let mut blocks = vec![Vec::new(); forest.size];
-    names
-        .iter()
-        .zip(&forest.block_of)
-        .for_each(|(&name, &block)| blocks[block as usize].push(name));
-    let mut newicks = if pair.has_polytomy() {
-        let shapes = common_refinement(pair, &forest.block_of).ok_or_else(super::invalid_forest)?;
-        write_forest(&shapes.canonical(), names, &forest.block_of, forest.size)
-    } else {
-        write_forest(&pair.a, names, &forest.block_of, forest.size)
-    };
-    if let Some(&first) = forest.block_of.get(names.len()) {
-        blocks[..=first as usize].rotate_right(1);
-        newicks[..=first as usize].rotate_right(1);
+impl<'a> NamedForest<'a> {
+    fn new(pair: &Instance, names: &[&'a str], forest: &Forest) -> Result<Self> {
+        let mut blocks = vec![Vec::new(); forest.size];
+        names
+            .iter()
+            .zip(&forest.block_of)
+            .for_each(|(&name, &block)| blocks[block as usize].push(name));
+        let mut newicks = if pair.has_polytomy() {
+            let shapes =
+                common_refinement(pair, &forest.block_of).ok_or_else(super::invalid_forest)?;
+            write_forest(&shapes.canonical(), names, &forest.block_of, forest.size)
+        } else {
+            write_forest(&pair.a, names, &forest.block_of, forest.size)
+        };
+        if let Some(&first) = forest.block_of.get(names.len()) {
+            blocks[..=first as usize].rotate_right(1);
+            newicks[..=first as usize].rotate_right(1);
+        }
+        let (lower, is_soft) = (forest.lower, pair.has_polytomy());
+        Ok(Self { blocks, newicks, lower, stats: Stats::default(), is_soft, rerooted: None })
     }
-    Ok((blocks, newicks))
 }
 
 /// Whether `blocks` are an agreement forest. If planted, the added leaf is in the first block.
@@ -120,12 +162,9 @@ pub fn resolve_trees(
     blocks: &[Vec<&str>],
     comparison: Comparison,
 ) -> Result<[Tree; 2]> {
-    let NamedInstance { pair, names } = NamedInstance::new(a, b, comparison)?;
-    let resolved = number_blocks(&names, blocks, pair.rooting)
-        .and_then(|block_of| resolution::resolutions(&pair, &block_of))
-        .ok_or_else(|| {
-            Error::Tree("these blocks are not an agreement forest of the two trees".into())
-        })?;
+    let (NamedInstance { pair, names }, forest) = numbered_forest(a, b, blocks, comparison)?;
+    let resolved =
+        resolution::resolutions(&pair, &forest.block_of).ok_or_else(super::invalid_forest)?;
     let refine = |tree: &Tree, shape: &Binary| {
         let tree = tree.restrict(&names)?;
         let mut ids = taxa::positions(&tree, &names)?;

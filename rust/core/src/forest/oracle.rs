@@ -22,6 +22,11 @@ pub(super) fn random_instance(taxa: usize, seed: u64, most_share: f64) -> Instan
     Instance::new(a, b, ROOTINGS[seed as usize % 3])
 }
 
+/// As [`random_instance`], rooted or planted, with only acyclic forests allowed.
+pub(super) fn acyclic_instance(taxa: usize, seed: u64, most_share: f64) -> Instance {
+    Instance { acyclic: true, ..random_instance(taxa, 3 * seed + 1 + seed % 2, most_share) }
+}
+
 /// Several random instances, each hung from the one before by an edge that both trees have.
 pub(super) fn clustered_instance(
     parts: usize,
@@ -89,6 +94,7 @@ fn clusters(tree: &Binary) -> Vec<u64> {
 pub(super) struct Oracle {
     taxa: usize,
     rooted: bool,
+    acyclic: bool,
     clusters: [Vec<u64>; 2],
 }
 
@@ -97,6 +103,7 @@ impl Oracle {
         Self {
             taxa: pair.taxa(),
             rooted: pair.is_rooted(),
+            acyclic: pair.acyclic,
             clusters: [&pair.a, &pair.b].map(clusters),
         }
     }
@@ -120,6 +127,22 @@ impl Oracle {
         self.uses(block).fold(0, |edges, is_used| edges << 1 | u128::from(is_used))
     }
 
+    /// Whether the blocks can be taken off one by one, each with no edge of another above it.
+    fn is_ordered(&self, blocks: &[u64]) -> bool {
+        let precedes = |upper: u64, lower: u64| {
+            let mut edges = self.clusters.iter().flatten().zip(self.uses(upper));
+            edges.any(|(below, is_used)| is_used && lower & !below == 0)
+        };
+        let mut left: Vec<u64> =
+            blocks.iter().copied().filter(|&block| self.acyclic && block != 0).collect();
+        while let Some(free) =
+            left.iter().position(|&lower| !left.iter().any(|&upper| precedes(upper, lower)))
+        {
+            left.swap_remove(free);
+        }
+        left.is_empty()
+    }
+
     pub fn is_forest(&self, block_of: &[u32]) -> bool {
         let mut blocks = vec![0; self.taxa];
         block_of
@@ -127,27 +150,61 @@ impl Oracle {
             .enumerate()
             .for_each(|(taxon, &block)| blocks[block as usize] |= 1 << taxon);
         let mut is_used = vec![false; 4 * self.taxa];
-        blocks.into_iter().all(|block| {
-            let mut edges = self.uses(block).zip(&mut is_used).filter(|entry| entry.0);
-            edges.all(|(_, is_used)| !std::mem::replace(is_used, true)) && self.agrees(block)
-        })
+        self.is_ordered(&blocks)
+            && blocks.into_iter().all(|block| {
+                let mut edges = self.uses(block).zip(&mut is_used).filter(|entry| entry.0);
+                edges.all(|(_, is_used)| !std::mem::replace(is_used, true)) && self.agrees(block)
+            })
     }
 
     /// The size of a smallest forest.
     pub fn optimum(&self) -> usize {
+        self.smallest(1)[0].iter().max().map_or(0, |&last| last as usize + 1)
+    }
+
+    /// Up to `most` smallest forests, sorted, each with its blocks numbered by first taxon.
+    pub fn smallest(&self, most: usize) -> Vec<Vec<u32>> {
         let mut by_first_taxon = vec![Vec::new(); self.taxa];
         for block in (1..1_u64 << self.taxa).rev().filter(|&block| self.agrees(block)) {
             by_first_taxon[block.trailing_zeros() as usize].push((block, self.edges(block)));
         }
-        fn covers(blocks: &[Vec<(u64, u128)>], left: u64, used: u128, most: usize) -> bool {
-            left == 0
-                || most > 0
-                    && blocks[left.trailing_zeros() as usize].iter().any(|&(block, edges)| {
-                        block & !left == 0
-                            && edges & used == 0
-                            && covers(blocks, left & !block, used | edges, most - 1)
-                    })
+        let mut found = Vec::new();
+        for size in 1.. {
+            cover(&by_first_taxon, (1 << self.taxa) - 1, 0, size, &mut Vec::new(), &mut |blocks| {
+                if self.is_ordered(blocks) {
+                    let holder = |taxon| blocks.iter().position(|block| block >> taxon & 1 == 1);
+                    found.push((0..self.taxa).map(|taxon| holder(taxon).unwrap() as u32).collect());
+                }
+                found.len() == most
+            });
+            if !found.is_empty() {
+                break;
+            }
         }
-        (1..).find(|&size| covers(&by_first_taxon, (1 << self.taxa) - 1, 0, size)).unwrap()
+        found.sort();
+        found
     }
+}
+
+/// Visits the ways to cover the taxa that are `left` with up to `most` blocks, until one says stop.
+fn cover(
+    blocks: &[Vec<(u64, u128)>],
+    left: u64,
+    used: u128,
+    most: usize,
+    chosen: &mut Vec<u64>,
+    visit: &mut dyn FnMut(&[u64]) -> bool,
+) -> bool {
+    if left == 0 {
+        return visit(chosen);
+    }
+    most > 0
+        && blocks[left.trailing_zeros() as usize].iter().any(|&(block, edges)| {
+            block & !left == 0 && edges & used == 0 && {
+                chosen.push(block);
+                let stops = cover(blocks, left & !block, used | edges, most - 1, chosen, visit);
+                chosen.pop();
+                stops
+            }
+        })
 }

@@ -40,6 +40,12 @@ impl Forest {
         self.lower >= self.size
     }
 
+    pub(super) fn block_sizes(&self) -> Vec<u32> {
+        let mut sizes = vec![0; self.size];
+        self.block_of.iter().for_each(|&block| sizes[block as usize] += 1);
+        sizes
+    }
+
     pub(super) fn is_alone(&self, taxon: usize) -> bool {
         self.block_of.iter().filter(|&&block| block == self.block_of[taxon]).count() == 1
     }
@@ -83,6 +89,8 @@ pub struct Stats {
     pub price_branches: u64,
     /// Those of them that were on two taxa, and not on an edge.
     pub tie_branches: u64,
+    /// Cuts added against cycles.
+    pub cuts: u64,
 }
 
 impl Stats {
@@ -95,5 +103,6 @@ impl Stats {
         self.pivots += other.pivots;
         self.price_branches += other.price_branches;
         self.tie_branches += other.tie_branches;
+        self.cuts += other.cuts;
     }
 }

@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::random::Random;
 use crate::tree::{Instance, Rooting};
 
-const NO_RULES: Reductions =
+pub(super) const NO_RULES: Reductions =
     Reductions { subtree: false, chain: false, three_two: false, cluster: false, least_taxa: 0 };
 
 fn small_instances() -> impl Iterator<Item = (u64, Instance)> {
@@ -139,7 +139,7 @@ fn resolutions_refine_the_trees_and_keep_the_forest() {
         );
         for other in [resolved, alike_resolutions(&pair)] {
             for (a, b) in [(&pair.a, other.a), (&pair.b, other.b)] {
-                let both = Instance { a: a.clone(), b, rooting: Rooting::Rooted };
+                let both = Instance::new(a.clone(), b, Rooting::Rooted);
                 assert!(Oracle::new(&both).agrees(u64::MAX), "seed {seed}");
             }
         }
@@ -158,7 +158,7 @@ fn branching_on_two_taxa_finds_the_optimum() {
 }
 
 /// Stops after each number of steps in turn, and returns the work done by those runs that were cut off.
-fn stop_everywhere(
+pub(super) fn stop_everywhere(
     solve: impl Fn(&Control) -> (Forest, Stats),
     is_valid: impl Fn(&Forest) -> bool,
 ) -> Vec<Stats> {

@@ -19,4 +19,4 @@ mod write;
 pub use annotation::Annotation;
 pub use notes::Notes;
 pub use reader::{MAX_STATEMENT_BYTES, Reader, parse_noting, parse_one};
-pub use write::{quoted, write_forest};
+pub use write::{quoted, write_forest, write_network};

@@ -52,6 +52,48 @@ impl Tree {
     }
 }
 
+/// Extended Newick for a network whose nodes are the taxa, and then the others with children before
+/// parents. A node with two `parents` has its subtree below the first, and its bare tag below the
+/// second. Tags are numbered in the order of the nodes.
+pub fn write_network(parents: &[[u32; 2]], names: &[&str]) -> String {
+    enum Step {
+        Open(u32),
+        Tag(u32),
+        Text(&'static str),
+    }
+    let (mut children, mut tags, mut count) = (vec![Vec::new(); parents.len()], Vec::new(), 0);
+    for (node, above) in (0..).zip(parents) {
+        count += u32::from(above[1] != NONE);
+        tags.push((above[1] != NONE).then_some(count));
+        for (side, &parent) in above.iter().enumerate().filter(|entry| *entry.1 != NONE) {
+            children[parent as usize].push((side, node));
+        }
+    }
+    let (mut text, mut stack) =
+        (String::new(), vec![Step::Text(";"), Step::Open(parents.len() as u32 - 1)]);
+    while let Some(step) = stack.pop() {
+        match step {
+            Step::Text(symbol) => text += symbol,
+            Step::Tag(node) => text.extend(tags[node as usize].map(|tag| format!("#H{tag}"))),
+            Step::Open(node) => match names.get(node as usize) {
+                // A bare name with `#` in it would be read as a reticulation.
+                Some(name) if name.contains('#') => text += &quoted(name),
+                Some(name) => text += &quote(name),
+                None => {
+                    let below = &mut children[node as usize];
+                    below.sort_unstable();
+                    stack.extend([Step::Tag(node), Step::Text(")")]);
+                    for (index, &(side, child)) in below.iter().enumerate().rev() {
+                        stack.push(if side == 0 { Step::Open(child) } else { Step::Tag(child) });
+                        stack.push(Step::Text(if index == 0 { "(" } else { "," }));
+                    }
+                }
+            },
+        }
+    }
+    text
+}
+
 /// The Newick tree of each block, where `block_of` numbers the blocks of a convex character.
 /// If the tree has polytomies, each block must be a clade.
 /// A planted leaf, which has no name, is left out.

@@ -38,12 +38,20 @@ pub struct Comparison {
     pub common_taxa: bool,
     /// Whether the second tree's root is for the solver to choose, so that it need not have one.
     pub best_root: bool,
+    /// Whether a forest must be acyclic, as for the hybridization number. It needs roots.
+    pub acyclic: bool,
 }
 
 impl Comparison {
     /// With soft polytomies, equal taxa and the roots as given.
     pub const fn new(rooting: Rooting) -> Self {
-        Self { rooting, polytomies: Polytomies::Soft, common_taxa: false, best_root: false }
+        Self {
+            rooting,
+            polytomies: Polytomies::Soft,
+            common_taxa: false,
+            best_root: false,
+            acyclic: false,
+        }
     }
 
     /// As it applies to the first tree, whose root is never chosen.
@@ -58,12 +66,14 @@ pub struct Instance {
     pub a: Binary,
     pub b: Binary,
     pub rooting: Rooting,
+    /// Whether only acyclic forests count as forests.
+    pub acyclic: bool,
 }
 
 impl Instance {
     /// From two trees on the user's taxa.
     pub fn new(a: Binary, b: Binary, rooting: Rooting) -> Self {
-        Self { a: rooting.prepare(a), b: rooting.prepare(b), rooting }
+        Self { a: rooting.prepare(a), b: rooting.prepare(b), rooting, acyclic: false }
     }
 
     /// The number of leaves, a planted one included.
@@ -86,7 +96,8 @@ impl Instance {
 
     /// An instance made from parts of this one, in which a planted leaf is a taxon like any other.
     pub(crate) fn part(&self, a: Binary, b: Binary) -> Self {
-        Self::new(a, b, if self.is_rooted() { Rooting::Rooted } else { Rooting::Unrooted })
+        let rooting = if self.is_rooted() { Rooting::Rooted } else { Rooting::Unrooted };
+        Self { acyclic: self.acyclic, ..Self::new(a, b, rooting) }
     }
 
     fn map(&self, change: impl Fn(&Binary) -> Binary) -> Self {
@@ -159,6 +170,7 @@ impl<'a> NamedInstance<'a> {
             a: Binary::from_tree(a, &ids_a, comparison.for_first(), "the first tree")?,
             b: Binary::from_tree(b, &ids_b, comparison, "the second tree")?,
             rooting: comparison.rooting,
+            acyclic: comparison.acyclic,
         };
         Ok(Self { pair, names })
     }

@@ -80,6 +80,16 @@ impl Multifurcating {
         self.places[node as usize].clone()
     }
 
+    /// The first and last place of each set, where `set_of` numbers each taxon's below the taxa.
+    pub fn ends_of_sets(&self, set_of: &[u32]) -> Vec<[u32; 2]> {
+        let mut ends = vec![[NONE, 0]; set_of.len()];
+        for (&set, Range { start, .. }) in set_of.iter().zip(&self.places) {
+            let [first, last] = &mut ends[set as usize];
+            (*first, *last) = (*start.min(first), *start.max(last));
+        }
+        ends
+    }
+
     /// The child of `node` above the taxon at `place`.
     pub fn child_toward(&self, node: u32, place: u32) -> u32 {
         let children = self.children(node);

@@ -7,6 +7,8 @@ pub(super) struct Block {
     pub items: Vec<u32>,
     pub first_row: usize,
     pub first_edge: usize,
+    /// Only if the forest must be acyclic.
+    pub joins: Vec<u32>,
 }
 
 impl Block {
@@ -32,11 +34,11 @@ impl Block {
         self.first_row - 1
     }
 
-    /// A hash of its taxa in any order. A collision costs a column, never a wrong bound.
+    /// A hash of its taxa and joins in any order. A collision costs a column, never a wrong bound.
     pub fn fingerprint(&self) -> u64 {
         let mix = |value: u64| (value ^ (value >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        self.taxa()
-            .iter()
-            .fold(0, |sum: u64, &taxon| sum.wrapping_add(mix(mix(mix(u64::from(taxon) + 1)))))
+        let taxa = self.taxa().iter().map(|&taxon| u64::from(taxon) + 1);
+        let items = taxa.chain(self.joins.iter().map(|&join| (u64::from(join) + 1) << 32));
+        items.fold(0, |sum: u64, item| sum.wrapping_add(mix(mix(mix(item)))))
     }
 }

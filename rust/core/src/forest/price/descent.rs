@@ -29,7 +29,7 @@ pub(super) fn descend(relaxation: &mut Relaxation) -> Result<(Duals, Vec<Block>)
     let Dimensions { taxa, first_priced, edges, .. } = relaxation.dimensions;
     let rows = relaxation.dimensions.priced_rows();
     let rounds = ROUNDS.0 + ROUNDS.1 * taxa / 5;
-    let mut duals = Duals { row: vec![FIRST_PRICE; rows], edge: vec![0.0; edges] };
+    let mut duals = Duals { row: vec![FIRST_PRICE; rows], edge: vec![0.0; edges], cut: Vec::new() };
     let (free, mut direction) = (Decided::nothing(relaxation.dimensions), vec![0.0; rows]);
     let (mut best, mut best_bound) = (duals.clone(), f64::INFINITY);
     let (mut pace, mut stalled, mut blocks) = (1.0, 0, Vec::new());

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! A primal simplex with steepest-edge pricing (Goldfarb and Reid 1977) and Harris's (1973) ratio
-//! test. Adding columns and changing their objective keep the basis feasible, so every solve is warm.
+//! test. Adding columns and changing their objective keep the basis feasible, and after adding rows
+//! a few dual pivots make it so, so every solve is warm.
 //! With k tight rows, a pivot takes O(k^2) and one pass over the columns. It knows nothing of trees,
 //! and no proof rests on it.
 
@@ -19,6 +20,9 @@ use crate::tree::NONE;
 const LEAST_REDUCED_COST: f64 = 1e-6;
 /// Smaller pivots would ruin the inverse.
 const LEAST_PIVOT: f64 = 1e-7;
+const LEAST_DUAL_PIVOT: f64 = 1e-5;
+/// A variable counts as negative if it is this far below zero.
+const LEAST_EXCESS: f64 = 1e-6;
 /// Updated steepest-edge weights drift, and must not reach zero.
 const LEAST_WEIGHT: f64 = 0.1;
 /// How far the ratio test lets a variable go below zero, to find a larger pivot.
@@ -104,6 +108,25 @@ impl Master {
         self.position.push(NONE);
     }
 
+    /// Adds a row that these columns use.
+    pub fn add_row(&mut self, columns: impl Iterator<Item = usize>) {
+        let row = self.rows();
+        self.variables_in.iter_mut().flatten().chain(&mut self.basic).for_each(|later| *later += 1);
+        self.objective.insert(row, 0.0);
+        self.weight.insert(row, 1.0);
+        self.position.insert(row, NONE);
+        let (mut slack, mut variables) =
+            (1.0 + PERTURBATION * Random::new(row as u64).unit(), Vec::new());
+        for column in columns {
+            self.rows_of[column].push(row as u32);
+            variables.push((row + 1 + column) as u32);
+            slack -= self.amount.get(self.position[row + 1 + column] as usize).unwrap_or(&0.0);
+        }
+        self.variables_in.push(variables);
+        self.slack.push(slack);
+        self.slack_direction.push(0.0);
+    }
+
     pub fn set_objective(&mut self, column: usize, objective: f64) {
         let variable = self.rows() + column;
         self.objective[variable] = objective;
@@ -171,7 +194,7 @@ impl Master {
     }
 
     pub fn solve(&mut self, control: &Control) -> Result<()> {
-        if !self.refresh() {
+        if !(self.refresh() && self.regain_feasibility(control)?) {
             self.restart();
             self.refresh();
         }
@@ -197,6 +220,54 @@ impl Master {
         Ok(())
     }
 
+    /// The dual simplex, which takes any positive reduced cost for 0. Says whether it succeeded.
+    fn regain_feasibility(&mut self, control: &Control) -> Result<bool> {
+        for _ in 0..self.objective.len() {
+            let slacks =
+                (0..).zip(&self.slack).filter(|entry| self.position[entry.0 as usize] == NONE);
+            let values = slacks.chain(self.basic.iter().copied().zip(&self.amount));
+            let negative = values.filter(|entry| *entry.1 < -LEAST_EXCESS);
+            let Some((leaving, _)) = negative.min_by(|x, y| x.1.total_cmp(y.1)) else {
+                return Ok(true);
+            };
+            control.check()?;
+            let Some(entering) = self.entering(leaving as usize) else { break };
+            self.find_falls(entering);
+            self.exchange(entering, leaving as usize);
+        }
+        Ok(false)
+    }
+
+    /// The dual ratio test: of the variables that raise `leaving` at least cost, the fastest.
+    fn entering(&mut self, leaving: usize) -> Option<usize> {
+        let (mut places, mut rises) =
+            (vec![0.0; self.basic.len()], vec![0.0; self.objective.len()]);
+        if leaving < self.rows() {
+            for &variable in &self.variables_in[leaving] {
+                rises[variable as usize] = -1.0;
+                if let Some(place) = places.get_mut(self.position[variable as usize] as usize) {
+                    *place = 1.0;
+                }
+            }
+        } else {
+            places[self.position[leaving] as usize] = -1.0;
+        }
+        self.inverse.dot_lines(&places, &mut self.overlaps);
+        for (&row, &share) in self.tight.iter().zip(&self.overlaps) {
+            rises[row as usize] = share;
+            self.variables_in[row as usize]
+                .iter()
+                .for_each(|&variable| rises[variable as usize] += share);
+        }
+        self.basic.iter().for_each(|&variable| rises[variable as usize] = 0.0);
+        let raising = (0..rises.len()).filter(|&variable| rises[variable] > LEAST_DUAL_PIVOT);
+        let loss = |variable: usize| (-self.reduced_cost[variable]).max(0.0);
+        let ratios = raising.clone().map(|at| (loss(at) + LEAST_REDUCED_COST) / rises[at]);
+        let limit = ratios.fold(f64::INFINITY, f64::min);
+        let near = raising.filter(|&variable| loss(variable) <= limit * rises[variable]);
+        near.max_by(|&x, &y| rises[x].total_cmp(&rises[y]))
+    }
+
     /// How fast the basic columns fall as `entering` rises.
     fn find_direction(&mut self, entering: usize) {
         let own = [entering as u32];
@@ -207,8 +278,8 @@ impl Master {
         self.inverse.sum_lines(lines.map(|line| line as usize), &mut self.direction);
     }
 
-    /// Harris's ratio test: of the variables that reach zero first, the one that falls fastest.
-    fn leaving(&mut self, entering: usize) -> Option<usize> {
+    /// How fast the basic columns and slacks fall as `entering` rises.
+    fn find_falls(&mut self, entering: usize) {
         self.find_direction(entering);
         let falls = &mut self.slack_direction[..];
         falls.fill(0.0);
@@ -223,6 +294,11 @@ impl Master {
                 .for_each(|&row| falls[row as usize] -= step);
         }
         self.tight.iter().for_each(|&row| falls[row as usize] = 0.0);
+    }
+
+    /// Harris's ratio test: of the variables that reach zero first, the one that falls fastest.
+    fn leaving(&mut self, entering: usize) -> Option<usize> {
+        self.find_falls(entering);
         let slacks = (0..).zip(self.slack.iter().zip(&self.slack_direction));
         let columns = self.basic.iter().copied().zip(self.amount.iter().zip(&self.direction));
         let (mut limit, mut near) = (f64::INFINITY, Vec::new());
@@ -258,7 +334,7 @@ impl Master {
         } else {
             self.position[leaving] = NONE;
         }
-        let step = self.amount[place].max(0.0) / self.direction[place];
+        let step = (self.amount[place] / self.direction[place]).max(0.0);
         self.amount
             .iter_mut()
             .zip(&self.direction)

@@ -8,15 +8,24 @@ mod arrange;
 mod binary;
 mod block;
 mod descent;
+mod frontier;
+mod groupings;
 mod inverse;
+mod joins;
+mod listing;
 mod master;
+mod node;
 mod pool;
 mod pricer;
 mod program;
 mod reinforce;
 mod relaxation;
+mod skeleton;
 mod soft;
+mod staircase;
 mod tree_search;
+
+pub(super) use listing::{Listing, Wanted};
 
 use self::binary::BinaryPricer;
 use self::pool::Pool;
@@ -36,6 +45,30 @@ const MOST_CIRCUIT_BYTES: usize = 600_000_000;
 /// Polytomies are tangled if compiling takes more than this, besides so much for each taxon.
 const ORDINARY_BYTES: (usize, usize) = (20_000_000, 200_000);
 
+/// The pricing of one pair.
+enum Compiled {
+    Binary(binary::Circuit),
+    Soft(Box<soft::SoftCircuit>),
+}
+
+impl Compiled {
+    /// `None` if it would be too large.
+    fn new(pair: &Instance, control: &Control) -> Result<Option<Self>> {
+        Ok(if pair.has_polytomy() {
+            soft::compile(pair, MOST_CIRCUIT_BYTES, control)?.map(Box::new).map(Self::Soft)
+        } else {
+            binary::compile(pair, control)?.map(Self::Binary)
+        })
+    }
+
+    fn pricer(&self) -> Box<dyn Pricer + '_> {
+        match self {
+            Self::Binary(circuit) => Box::new(BinaryPricer::new(circuit)),
+            Self::Soft(circuit) => Box::new(SoftPricer::new(circuit)),
+        }
+    }
+}
+
 /// Closes the gap between the best forest and its bound, unless the pair is too large or too
 /// tangled to price, which is reported.
 pub(super) fn improve(
@@ -44,12 +77,13 @@ pub(super) fn improve(
     stats: &mut Stats,
     control: &Control,
 ) -> Result<()> {
-    if !pair.has_polytomy() {
-        if let Some(circuit) = binary::compile(pair, control)? {
-            run(&mut BinaryPricer::new(&circuit), close_gap, best, stats, control)?;
-        }
-    } else if let Some(circuit) = compile_soft(pair, best, stats, control)? {
-        run(&mut SoftPricer::new(&circuit), close_gap, best, stats, control)?;
+    let compiled = if pair.has_polytomy() {
+        compile_soft(pair, best, stats, control)?
+    } else {
+        Compiled::new(pair, control)?
+    };
+    if let Some(compiled) = compiled {
+        run(&mut *compiled.pricer(), close_gap, best, stats, control)?;
     }
     if best.is_open() {
         control.report_fallback();
@@ -76,14 +110,14 @@ fn compile_soft(
     best: &Incumbent,
     stats: &mut Stats,
     control: &Control,
-) -> Result<Option<soft::SoftCircuit>> {
+) -> Result<Option<Compiled>> {
     let ordinary = (ORDINARY_BYTES.0 + ORDINARY_BYTES.1 * pair.taxa()).min(MOST_CIRCUIT_BYTES / 4);
     if let Some(circuit) = soft::compile(pair, ordinary, control)? {
-        return Ok(Some(circuit));
+        return Ok(Some(Compiled::Soft(Box::new(circuit))));
     }
     let mut persevere = || {
         offer_resolved(pair, best, stats, control)?;
-        if best.is_open() { soft::compile(pair, MOST_CIRCUIT_BYTES, control) } else { Ok(None) }
+        if best.is_open() { Compiled::new(pair, control) } else { Ok(None) }
     };
     persevere().inspect_err(|_| control.report_fallback())
 }
@@ -125,9 +159,10 @@ fn close_gap(relaxation: &mut Relaxation, stats: &mut Stats) -> Result<()> {
     }
     let mut search = TreeSearch::new(relaxation, pool);
     let outcome = search.run(duals);
-    stats.pivots += search.pool.master.pivots;
+    stats.pivots += search.nodes.pool.master.pivots;
     stats.price_branches += search.branches;
     stats.tie_branches += search.tie_branches;
+    stats.cuts += search.nodes.pool.decided.cuts.len() as u64;
     outcome
 }
 

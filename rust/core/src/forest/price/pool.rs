@@ -1,10 +1,13 @@
 //! The blocks found so far, kept in step with the master's columns.
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block::Block;
 use super::master::Master;
 use super::pricer::{Dimensions, Tie};
+use super::relaxation::Duals;
 
 /// Whether some block uses an edge.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -21,15 +24,24 @@ pub(super) enum Decision {
     Tie(Tie),
 }
 
-/// The decisions in force.
+/// The decisions and cuts in force.
 pub(super) struct Decided {
     pub edges: Vec<EdgeChoice>,
     pub ties: Vec<Tie>,
+    /// Sorted sets of joins, of which a forest has at most one each.
+    pub cuts: Vec<Vec<u32>>,
+    /// For each taxon, whether it adds nothing to the saving of a block.
+    pub is_optional: Vec<bool>,
 }
 
 impl Decided {
     pub fn nothing(dimensions: Dimensions) -> Self {
-        Self { edges: vec![EdgeChoice::Free; dimensions.edges], ties: Vec::new() }
+        Self {
+            edges: vec![EdgeChoice::Free; dimensions.edges],
+            ties: Vec::new(),
+            cuts: Vec::new(),
+            is_optional: vec![false; dimensions.taxa],
+        }
     }
 }
 
@@ -46,7 +58,10 @@ pub(super) struct Pool {
     pub master: Master,
     pub blocks: Vec<Block>,
     pub decided: Decided,
+    pub dimensions: Dimensions,
     known: FxHashSet<u64>,
+    /// The master's rows for the cuts that each join is on. They follow the pricer's rows.
+    cut_rows: FxHashMap<u32, Vec<u32>>,
 }
 
 impl Pool {
@@ -55,7 +70,9 @@ impl Pool {
             master: Master::new(dimensions.rows),
             blocks: Vec::new(),
             decided: Decided::nothing(dimensions),
+            dimensions,
             known: FxHashSet::default(),
+            cut_rows: FxHashMap::default(),
         }
     }
 
@@ -63,7 +80,9 @@ impl Pool {
         if !self.decided.ties.iter().all(|tie| tie.allows(block)) {
             return -1.0;
         }
-        let mut objective = block.saving() as f64;
+        let optional =
+            block.taxa().iter().filter(|&&taxon| self.decided.is_optional[taxon as usize]);
+        let mut objective = block.saving() as f64 - optional.count() as f64;
         for edge in block.edges() {
             match self.decided.edges[edge] {
                 EdgeChoice::Cut => return -1.0,
@@ -74,25 +93,63 @@ impl Pool {
         objective
     }
 
+    /// The block's rows in the master.
+    fn rows_of<'a>(&'a self, block: &'a Block) -> impl Iterator<Item = u32> + 'a {
+        let cuts = block.joins.iter().filter_map(|join| self.cut_rows.get(join)).flatten();
+        block.rows().iter().chain(cuts).copied()
+    }
+
+    /// The master's duals, as of its last solve.
+    pub fn duals(&self) -> Duals {
+        let Dimensions { first_priced, rows, .. } = self.dimensions;
+        let duals = |rows: Range<usize>| rows.map(|row| self.master.dual(row)).collect();
+        let bonus = |&edge: &EdgeChoice| if edge == EdgeChoice::Kept { KEEPING_BONUS } else { 0.0 };
+        Duals {
+            row: duals(first_priced..rows),
+            edge: self.decided.edges.iter().map(bonus).collect(),
+            cut: duals(rows..rows + self.decided.cuts.len()),
+        }
+    }
+
     /// The block's objective coefficient less the master's duals on its rows.
     pub fn reduced_cost(&self, block: &Block) -> f64 {
         self.objective(block)
-            - block.rows().iter().map(|&row| self.master.dual(row as usize)).sum::<f64>()
+            - self.rows_of(block).map(|row| self.master.dual(row as usize)).sum::<f64>()
     }
 
     /// Says whether the block is new.
     pub fn add(&mut self, block: &Block) -> bool {
         let is_new = self.known.insert(block.fingerprint());
         if is_new {
-            self.master.add_column(block.rows().to_vec(), self.objective(block));
+            self.master.add_column(self.rows_of(block).collect(), self.objective(block));
             self.blocks.push(block.clone());
         }
         is_new
     }
 
+    /// Says whether any is new.
+    pub fn add_cuts(&mut self, mut cuts: Vec<Vec<u32>>) -> bool {
+        cuts.retain(|cut| !self.decided.cuts.contains(cut));
+        let is_any_new = !cuts.is_empty();
+        for cut in cuts {
+            let row = (self.dimensions.rows + self.decided.cuts.len()) as u32;
+            cut.iter().for_each(|&join| self.cut_rows.entry(join).or_default().push(row));
+            let is_on_it = |&column: &usize| {
+                self.blocks[column].joins.iter().any(|join| cut.binary_search(join).is_ok())
+            };
+            self.master.add_row((0..self.blocks.len()).filter(is_on_it));
+            self.decided.cuts.push(cut);
+        }
+        is_any_new
+    }
+
+    pub fn free_edges(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.decided.edges.len()).filter(|&edge| self.decided.edges[edge] == EdgeChoice::Free)
+    }
+
     /// Puts these decisions, and no others, in force.
     pub fn impose(&mut self, decisions: &[Decision]) {
-        let Decided { edges, ties } = &mut self.decided;
+        let Decided { edges, ties, .. } = &mut self.decided;
         edges.fill(EdgeChoice::Free);
         ties.clear();
         for &decision in decisions {
@@ -146,6 +203,25 @@ impl Pool {
             }
         }
         None
+    }
+
+    /// A label for each taxon, from the blocks that the master's solution has more than half of.
+    pub fn likely_blocks(&self) -> Vec<u32> {
+        let mut labels: Vec<u32> = (0..self.dimensions.taxa as u32).collect();
+        for (column, _) in self.master.solution().filter(|entry| entry.1 > 0.5 + LEAST_SHARE) {
+            let taxa = self.blocks[column].taxa();
+            taxa.iter().for_each(|&taxon| labels[taxon as usize] = taxa[0]);
+        }
+        labels
+    }
+
+    /// The joins of the master's solution, each with the amount of its block.
+    pub fn join_use(&self) -> Vec<(u32, f64)> {
+        let used = self.master.solution().filter(|entry| entry.1 > LEAST_SHARE);
+        let joins = |(column, amount): (usize, f64)| {
+            self.blocks[column].joins.iter().map(move |&join| (join, amount))
+        };
+        used.flat_map(joins).collect()
     }
 
     /// How much the master's solution uses each edge, and what the blocks on it save.

@@ -1,7 +1,9 @@
 //! What the master and the search need to know of trees.
 
 use super::block::Block;
-use crate::forest::Forest;
+use super::joins::Joins;
+use super::skeleton::Skeleton;
+use crate::tree::Instance;
 
 /// The worth of one taxon. Costs are integers, so bounds suffer no rounding.
 pub(super) const ONE: i64 = 1 << 20;
@@ -23,6 +25,7 @@ pub(super) struct Dimensions {
     /// Rows from this one on need a price. Pricing packs those before it exactly.
     pub first_priced: usize,
     pub edges: usize,
+    pub joins: usize,
     /// How many [`Tie`]s pricing can obey at once. 0 if deciding every edge leaves one partition.
     pub most_ties: usize,
 }
@@ -53,12 +56,18 @@ pub(super) struct Costs {
     pub row: Vec<i64>,
     /// Negative for a reward.
     pub edge: Vec<i64>,
+    pub join: Vec<i64>,
     pub ties: Vec<Tie>,
 }
 
 impl Costs {
     pub fn new(dimensions: Dimensions) -> Self {
-        Self { row: vec![0; dimensions.rows], edge: vec![0; dimensions.edges], ties: Vec::new() }
+        Self {
+            row: vec![0; dimensions.rows],
+            edge: vec![0; dimensions.edges],
+            join: vec![0; dimensions.joins],
+            ties: Vec::new(),
+        }
     }
 }
 
@@ -66,17 +75,17 @@ impl Costs {
 pub(super) trait Pricer {
     fn dimensions(&self) -> Dimensions;
 
+    /// The trees as they were compiled.
+    fn pair(&self) -> &Instance;
+
+    fn skeleton(&self) -> Skeleton;
+
+    fn joins(&self) -> &Joins;
+
     /// An upper bound on the total profit of any forest in which no two blocks can be merged.
     fn price(&mut self, costs: &Costs) -> i64;
 
     /// Visits profitable blocks of the last pricing. With `packed`, they are the ones whose
     /// profits make up the bound; otherwise the best one for each place where a block can end.
     fn for_each_block(&mut self, packed: bool, visit: &mut dyn FnMut(&Block));
-
-    /// The one partition that keeps these edges and cuts all others, if it is an agreement forest.
-    /// Only called where `most_ties` is 0.
-    fn forest_of(&self, kept: &[bool]) -> Option<Forest> {
-        let _ = kept;
-        None
-    }
 }

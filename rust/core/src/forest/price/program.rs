@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::block::Block;
+use super::joins::Joins;
 use crate::tree::NONE;
 
 /// The slot that always holds 0. Slot `1 + t` holds the worth of taxon `t`.
@@ -24,16 +26,24 @@ pub(super) struct MaxPlusProgram {
     first_term: Vec<u32>,
     taxa: u32,
     first_cell: u32,
+    /// Their inputs lie among the cells.
+    pub joins: Joins,
 }
 
 impl MaxPlusProgram {
     /// A cell's terms must be consecutive and come after those of its inputs.
-    pub fn new(terms: Vec<Term>, taxa: usize, first_cell: u32, values: usize) -> Self {
+    pub fn new(
+        terms: Vec<Term>,
+        taxa: usize,
+        first_cell: u32,
+        values: usize,
+        joins: Joins,
+    ) -> Self {
         let mut first_term = vec![NONE; values];
         for (index, term) in terms.iter().enumerate().rev() {
             first_term[term.out as usize] = index as u32;
         }
-        Self { terms, first_term, taxa: taxa as u32, first_cell }
+        Self { terms, first_term, taxa: taxa as u32, first_cell, joins }
     }
 
     pub fn values(&self) -> usize {
@@ -56,9 +66,11 @@ impl MaxPlusProgram {
         }
     }
 
-    /// The taxa whose worth makes up the value of `cell`.
-    pub fn taxa_of(&self, cell: u32, values: &[i64], taxa: &mut Vec<u32>) {
+    /// Begins `block` anew, with the taxa and the joins that make up the value of `cell`.
+    pub fn trace(&self, cell: u32, values: &[i64], block: &mut Block) {
+        let taxa = &mut block.items;
         taxa.clear();
+        block.joins.clear();
         taxa.push(cell);
         // Slots still to be expanded lie after the `found` taxa.
         let mut found = 0;
@@ -71,12 +83,14 @@ impl MaxPlusProgram {
             let value = |slot: u32| values[slot as usize];
             let attains = |term: &&Term| term.inputs.map(value).iter().sum::<i64>() == value(slot);
             let terms = &self.terms[self.first_term[slot as usize] as usize..];
-            let [first, second, _] =
+            let [first, second, third] =
                 terms.iter().find(attains).expect("a maximum is attained").inputs;
             taxa[found] = first;
             if second >= self.first_cell || (1..=self.taxa).contains(&second) {
                 taxa.push(second);
+                block.joins.extend(self.joins.at(third));
             }
         }
+        block.first_row = taxa.len();
     }
 }

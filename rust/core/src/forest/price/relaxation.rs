@@ -1,6 +1,6 @@
 //! The Lagrangian relaxation, which all phases of branch-and-price share.
 //!
-//! With prices y >= 0 on the priced rows and rewards r >= 0 on the edges that must be kept, a
+//! With prices y >= 0 on the priced rows and cuts, and rewards r >= 0 on the edges that must be kept, a
 //! forest pays at most sum(y) and collects sum(r). So none saves more than
 //! sum(y) - sum(r) + the greatest profit that pricing finds.
 
@@ -10,6 +10,7 @@ use super::pricer::{Costs, Dimensions, ONE, PROHIBITIVE, Pricer};
 use crate::Result;
 use crate::control::Control;
 use crate::forest::Forest;
+use crate::forest::cycles::Ancestry;
 use crate::forest::incumbent::Incumbent;
 
 /// Lagrange multipliers. Any non-negative ones give a valid bound.
@@ -19,6 +20,25 @@ pub(super) struct Duals {
     pub row: Vec<f64>,
     /// The reward for using each edge that must be kept.
     pub edge: Vec<f64>,
+    /// The price of each cut. Those added since have none.
+    pub cut: Vec<f64>,
+}
+
+impl Duals {
+    /// The duals that lie `share` of the way to `other`.
+    pub fn toward(&self, other: &Self, share: f64) -> Self {
+        let mix = |from: &[f64], to: &[f64]| {
+            let both = from.iter().chain(std::iter::repeat(&0.0)).zip(to);
+            both.map(|(from, to)| from + share * (to - from)).collect::<Vec<_>>()
+        };
+        let mut edge = mix(&self.edge, &other.edge);
+        // An edge that is kept later starts with no reward.
+        edge.iter_mut()
+            .zip(&other.edge)
+            .filter(|entry| *entry.1 == 0.0)
+            .for_each(|entry| *entry.0 = 0.0);
+        Self { row: mix(&self.row, &other.row), edge, cut: mix(&self.cut, &other.cut) }
+    }
 }
 
 pub(super) struct Relaxation<'a> {
@@ -28,6 +48,8 @@ pub(super) struct Relaxation<'a> {
     pub best: &'a Incumbent<'a>,
     pub control: &'a Control<'a>,
     pub rounds: u64,
+    /// Only if the forest must be acyclic.
+    ancestry: Option<Ancestry>,
 }
 
 fn fixed_point(value: f64) -> i64 {
@@ -41,7 +63,16 @@ impl<'a> Relaxation<'a> {
         control: &'a Control<'a>,
     ) -> Self {
         let dimensions = pricer.dimensions();
-        Self { pricer, dimensions, costs: Costs::new(dimensions), best, control, rounds: 0 }
+        let ancestry = pricer.pair().acyclic.then(|| Ancestry::new(pricer.pair()));
+        Self {
+            pricer,
+            dimensions,
+            costs: Costs::new(dimensions),
+            best,
+            control,
+            rounds: 0,
+            ancestry,
+        }
     }
 
     /// The greatest saving, in taxa less blocks, that is not yet ruled out.
@@ -66,6 +97,16 @@ impl<'a> Relaxation<'a> {
         priced.iter().sum()
     }
 
+    /// Lays the price of each cut on its joins, and returns the sum.
+    pub fn set_cut_prices(&mut self, prices: &[f64], decided: &Decided) -> i64 {
+        self.costs.join.fill(0);
+        let priced = decided.cuts.iter().zip(prices.iter().map(|&price| fixed_point(price)));
+        priced.filter(|entry| entry.1 > 0).fold(0, |sum, (joins, price)| {
+            joins.iter().for_each(|&join| self.costs.join[join as usize] += price);
+            sum + price
+        })
+    }
+
     /// Prices at the present costs.
     pub fn price(&mut self) -> Result<i64> {
         self.control.check()?;
@@ -77,7 +118,7 @@ impl<'a> Relaxation<'a> {
     /// the conversion is exact below 2^33 taxa.
     pub fn bound(&mut self, duals: &Duals, decided: &Decided) -> Result<f64> {
         self.costs.ties.clone_from(&decided.ties);
-        let mut constant = self.set_prices(&duals.row);
+        let mut constant = self.set_prices(&duals.row) + self.set_cut_prices(&duals.cut, decided);
         for ((cost, edge), &reward) in
             self.costs.edge.iter_mut().zip(&decided.edges).zip(&duals.edge)
         {
@@ -90,6 +131,8 @@ impl<'a> Relaxation<'a> {
                 }
             };
         }
+        let tolls = self.costs.edge.iter_mut().zip(&decided.is_optional);
+        tolls.for_each(|(cost, &is_optional)| *cost += ONE * i64::from(is_optional));
         Ok((constant + self.price()?) as f64 / ONE as f64)
     }
 
@@ -109,6 +152,7 @@ impl<'a> Relaxation<'a> {
         let mut chosen = Vec::new();
         self.costs.row.fill(0);
         self.costs.edge.fill(0);
+        self.costs.join.fill(0);
         self.costs.ties.clear();
         for round in 0.. {
             let (costs, before) = (&mut self.costs.row, chosen.len());
@@ -138,14 +182,18 @@ impl<'a> Relaxation<'a> {
         Ok(())
     }
 
-    /// Keeps the forest of these disjoint blocks if it is the best so far.
+    /// Keeps the forest of these disjoint blocks, less any cycles that are not allowed, if it is the best so far.
     fn offer(&self, blocks: &[Block]) {
         if blocks.iter().map(Block::saving).sum::<usize>() > self.best_saving() {
             let mut labels: Vec<u32> = (0..self.dimensions.taxa as u32).collect();
             for block in blocks {
                 block.taxa().iter().for_each(|&taxon| labels[taxon as usize] = block.taxa()[0]);
             }
-            self.best.offer(Forest::from_labels(labels, self.dimensions.taxa, 1));
+            let forest = Forest::from_labels(labels, self.dimensions.taxa, 1);
+            self.best.offer(match &self.ancestry {
+                Some(ancestry) => ancestry.break_cycles(forest, self.control),
+                None => forest,
+            });
         }
     }
 }

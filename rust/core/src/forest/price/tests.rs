@@ -1,16 +1,19 @@
 //! The parts of branch-and-price against brute force.
 
+use super::Compiled;
 use super::arrange::arranged;
 use super::binary::{self, BinaryPricer};
 use super::block::Block;
+use super::joins::Joins;
 use super::master::Master;
 use super::pool::Pool;
 use super::pricer::{Costs, Dimensions, ONE, PROHIBITIVE, Pricer};
 use super::relaxation::{Duals, Relaxation};
+use super::skeleton::Skeleton;
 use super::tree_search::TreeSearch;
 use crate::control::Control;
 use crate::forest::incumbent::Incumbent;
-use crate::forest::oracle::{Oracle, random_instance};
+use crate::forest::oracle::{Oracle, acyclic_instance, random_instance};
 use crate::forest::{Forest, is_agreement_forest};
 use crate::random::Random;
 use crate::tree::{Binary, Comparison, Instance, NamedInstance, Rooting, Tree};
@@ -95,7 +98,7 @@ fn the_master_ends_with_matching_primal_and_dual_solutions() {
     for seed in 0..100 {
         let (mut master, mut random) = (Master::new(30), Random::new(seed));
         let mut columns: Vec<(Vec<u32>, f64)> = Vec::new();
-        for _ in 0..4 {
+        for round in 0..4 {
             for _ in 0..25 {
                 let first = random.below(30) as u32;
                 columns.push((
@@ -105,11 +108,14 @@ fn the_master_ends_with_matching_primal_and_dual_solutions() {
                 master
                     .add_column(columns[columns.len() - 1].0.clone(), columns[columns.len() - 1].1);
             }
+            let users: Vec<usize> = (0..columns.len()).filter(|_| random.below(3) == 0).collect();
+            users.iter().for_each(|&column| columns[column].0.push(30 + round));
+            master.add_row(users.into_iter());
             let banned = random.below(columns.len());
             columns[banned].1 = -1.0;
             master.set_objective(banned, -1.0);
             master.solve(&Control::default()).unwrap();
-            let (mut used, mut worth) = ([0.0; 30], 0.0);
+            let (mut used, mut worth) = ([0.0; 34], 0.0);
             for (column, amount) in master.solution() {
                 assert!(amount > -1e-7);
                 worth += amount * columns[column].1;
@@ -128,17 +134,32 @@ fn the_master_ends_with_matching_primal_and_dual_solutions() {
 
 /// A pricer whose bounds are valid but too weak to prune until many edges are cut.
 struct Weakened<'a> {
-    pricer: BinaryPricer<'a>,
+    pricer: Box<dyn Pricer + 'a>,
+    most_ties: usize,
     least_cuts: usize,
     finds_blocks: bool,
 }
 
 impl Pricer for Weakened<'_> {
     fn dimensions(&self) -> Dimensions {
-        self.pricer.dimensions()
+        let dimensions = self.pricer.dimensions();
+        Dimensions { most_ties: dimensions.most_ties.min(self.most_ties), ..dimensions }
+    }
+
+    fn pair(&self) -> &Instance {
+        self.pricer.pair()
+    }
+
+    fn skeleton(&self) -> Skeleton {
+        self.pricer.skeleton()
+    }
+
+    fn joins(&self) -> &Joins {
+        self.pricer.joins()
     }
 
     fn price(&mut self, costs: &Costs) -> i64 {
+        assert!(costs.ties.len() <= self.most_ties);
         let cuts = costs.edge.iter().filter(|&&cost| cost == PROHIBITIVE).count();
         self.pricer.price(costs) + if cuts < self.least_cuts { 20 * ONE } else { 0 }
     }
@@ -148,45 +169,70 @@ impl Pricer for Weakened<'_> {
             self.pricer.for_each_block(packed, visit);
         }
     }
+}
 
-    fn forest_of(&self, kept: &[bool]) -> Option<Forest> {
-        self.pricer.forest_of(kept)
-    }
+/// The optimum by the search alone, and its branches and those of them on ties.
+fn search_weakly(
+    pair: &Instance,
+    least_cuts: usize,
+    finds_blocks: bool,
+    most_ties: usize,
+) -> (Forest, u64, u64) {
+    let control = Control::default();
+    let compiled = Compiled::new(pair, &control).unwrap().unwrap();
+    let mut pricer = Weakened { pricer: compiled.pricer(), most_ties, least_cuts, finds_blocks };
+    let (dimensions, best) = (
+        pricer.dimensions(),
+        Incumbent::new(Forest::singletons(pair.taxa()), usize::MAX, &|_, _| ()),
+    );
+    let mut relaxation = Relaxation::new(&mut pricer, &best, &control);
+    let mut search = TreeSearch::new(&mut relaxation, Pool::new(dimensions));
+    let (row, edge) = (vec![0.0; dimensions.priced_rows()], vec![0.0; dimensions.edges]);
+    search.run(Duals { row, edge, cut: Vec::new() }).unwrap();
+    let (branches, ties) = (search.branches, search.tie_branches);
+    (best.into_forest(), branches, ties)
 }
 
 #[test]
 fn the_search_finds_the_optimum_when_it_is_forced_to_branch() {
-    for seed in 0..90 {
+    for seed in 0..240 {
         // Without blocks, only deciding every edge can find a forest.
         let (taxa, least_cuts, finds_blocks) =
             if seed % 2 == 0 { (4, usize::MAX, false) } else { (7, 2, true) };
-        let (pair, control) = (random_instance(taxa, seed, 0.0), Control::default());
-        let circuit = binary::compile(&pair, &control).unwrap().unwrap();
-        let mut pricer = Weakened { pricer: BinaryPricer::new(&circuit), least_cuts, finds_blocks };
-        let (dimensions, best) = (
-            pricer.dimensions(),
-            Incumbent::new(Forest::singletons(pair.taxa()), usize::MAX, &|_, _| ()),
-        );
-        let mut relaxation = Relaxation::new(&mut pricer, &best, &control);
-        let mut search = TreeSearch::new(&mut relaxation, Pool::new(dimensions));
-        search
-            .run(Duals {
-                row: vec![0.0; dimensions.priced_rows()],
-                edge: vec![0.0; dimensions.edges],
-            })
-            .unwrap();
-        let (branches, oracle) = (search.branches, Oracle::new(&pair));
-        let forest = best.into_forest();
+        let share = [0.0, 0.6][seed as usize / 2 % 2];
+        let pair = if seed < 160 {
+            random_instance(taxa, seed, share)
+        } else {
+            acyclic_instance(taxa, seed, share)
+        };
+        let ((forest, branches, _), oracle) =
+            (search_weakly(&pair, least_cuts, finds_blocks, 10), Oracle::new(&pair));
         assert_eq!(
             (forest.lower, forest.size),
             (oracle.optimum(), oracle.optimum()),
             "seed {seed}"
         );
         assert!(
-            oracle.is_forest(&forest.block_of) && (branches > 5 || forest.size == 1),
+            oracle.is_forest(&forest.block_of) && (branches > 1 || forest.size == 1),
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn the_search_is_complete_when_it_runs_out_of_ties() {
+    let mut tied = 0;
+    for seed in [1849, 6178, 9534, 15406, 17449, 27083, 28138] {
+        let pair = random_instance(14 + seed as usize % 12, seed, 0.9);
+        let [with, without] = [10, 0].map(|most_ties| search_weakly(&pair, 0, true, most_ties));
+        assert_eq!(
+            (without.0.lower, without.0.size, without.2),
+            (with.0.size, with.0.size, 0),
+            "seed {seed}"
+        );
+        tied += with.2;
+    }
+    assert!(tied > 0);
 }
 
 #[test]

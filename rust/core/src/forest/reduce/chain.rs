@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Shrinking;
 use crate::forest::Forest;
+use crate::forest::embedding::Embedding;
 use crate::tree::{Binary, Instance, NONE, common_chains};
 
 pub(super) fn reduce(pair: &Instance) -> Option<Shrinking> {
@@ -31,9 +32,8 @@ pub(super) fn reduce(pair: &Instance) -> Option<Shrinking> {
 /// the third is not alone; both ensure that it runs the same way in both trees. Otherwise the chain
 /// becomes a block and whatever passes through is cut, which the chain's singletons pay for.
 pub(super) fn mend(pair: &Instance, chains: &[[u32; 3]], forest: Forest) -> Forest {
-    let mut sizes = vec![0; forest.size];
-    forest.block_of.iter().for_each(|&block| sizes[block as usize] += 1);
-    let rising = rising_blocks(&pair.a, &forest.block_of, &sizes);
+    let sizes = forest.block_sizes();
+    let rising = Embedding::new(&pair.a, &forest).rising;
     let parents = [pair.a.parents(), pair.b.parents()];
     let mut cut = [(); 2].map(|()| vec![false; pair.a.node_count()]);
     let (mut labels, mut freed) = (forest.block_of, Vec::new());
@@ -72,21 +72,6 @@ pub(super) fn mend(pair: &Instance, chains: &[[u32; 3]], forest: Forest) -> Fore
     let labels =
         keys.into_iter().zip(0..).map(|(key, taxon)| *first.entry(key).or_insert(taxon)).collect();
     Forest::from_labels(labels, pair.taxa(), forest.lower)
-}
-
-/// The block that uses the edge above each node, or [`NONE`].
-fn rising_blocks(tree: &Binary, block_of: &[u32], sizes: &[u32]) -> Vec<u32> {
-    let unfinished = |block: u32, taxa: u32| {
-        if block != NONE && taxa < sizes[block as usize] { (block, taxa) } else { (NONE, 0) }
-    };
-    let mut rising: Vec<_> = block_of.iter().map(|&block| unfinished(block, 1)).collect();
-    for (_, left, right) in tree.joins() {
-        rising.push(unfinished(
-            rising[left].0.min(rising[right].0),
-            rising[left].1 + rising[right].1,
-        ));
-    }
-    rising.into_iter().map(|entry| entry.0).collect()
 }
 
 /// The highest node that each node reaches when the edges above the `cut` nodes are gone.

@@ -16,7 +16,7 @@
 //! If f(A+) = f(A) + 1, the second sum is no smaller than the first, and otherwise no greater. In
 //! both cases A adds f(A+) - 1. Splitting and joining take O(n), besides the searches.
 
-use super::pieces::{Piece, common_edges, split};
+use super::pieces::{Piece, common_edges, join_pieces, split};
 use crate::Result;
 use crate::control::Control;
 use crate::error::until_time_up;
@@ -115,18 +115,6 @@ pub(in crate::forest) fn solve_by_clusters(
             solved.push(result);
         }
     }
-    // From the largest piece outward, each open port passes its block on.
-    let (mut label, mut blocks) = (vec![NONE; pair.a.node_count()], 0);
-    for Solved { leaves, forest, .. } in solved.iter().rev() {
-        let inherited =
-            leaves.iter().zip(&forest.block_of).find(|&(&leaf, _)| label[leaf as usize] != NONE);
-        let (joined, joined_label) =
-            inherited.map_or((NONE, NONE), |(&leaf, &block)| (block, label[leaf as usize]));
-        for (&leaf, &block) in leaves.iter().zip(&forest.block_of) {
-            label[leaf as usize] = if block == joined { joined_label } else { blocks + block };
-        }
-        blocks += forest.size as u32;
-    }
-    label.truncate(pair.taxa());
-    Ok(Some(Forest::from_labels(label, blocks as usize, bounds.0)))
+    let forests = solved.iter().rev().map(|solved| (&solved.leaves[..], &solved.forest));
+    Ok(Some(join_pieces(pair, forests, bounds.0)))
 }

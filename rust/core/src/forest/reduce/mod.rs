@@ -8,6 +8,7 @@ mod three_two;
 
 pub(super) use align::align;
 pub(super) use cluster::solve_by_clusters;
+pub(super) use pieces::{Piece, join_pieces, real_common_edges, split};
 
 use super::Forest;
 use super::result::Goal;
@@ -40,22 +41,33 @@ struct ReductionRule {
     reduce: fn(&Instance) -> Option<Shrinking>,
     holds_unrooted: bool,
     holds_on_polytomies: bool,
+    holds_acyclic: bool,
 }
 
 const SUBTREE: ReductionRule = ReductionRule {
     reduce: |pair| common_subtrees(pair).map(|representative| Shrinking::new(pair, representative)),
     holds_unrooted: true,
     holds_on_polytomies: true,
+    holds_acyclic: true,
 };
-const THREE_TWO: ReductionRule =
-    ReductionRule { reduce: three_two::reduce, holds_unrooted: false, holds_on_polytomies: true };
-const CHAIN: ReductionRule =
-    ReductionRule { reduce: chain::reduce, holds_unrooted: true, holds_on_polytomies: false };
+const THREE_TWO: ReductionRule = ReductionRule {
+    reduce: three_two::reduce,
+    holds_unrooted: false,
+    holds_on_polytomies: true,
+    holds_acyclic: false,
+};
+const CHAIN: ReductionRule = ReductionRule {
+    reduce: chain::reduce,
+    holds_unrooted: true,
+    holds_on_polytomies: false,
+    holds_acyclic: false,
+};
 
 impl ReductionRule {
     fn holds_for(&self, pair: &Instance) -> bool {
         (self.holds_unrooted || pair.is_rooted())
             && (self.holds_on_polytomies || !pair.has_polytomy())
+            && (self.holds_acyclic || !pair.acyclic)
     }
 }
 

@@ -2,10 +2,11 @@
 //!
 //! Common clusters are found by Day's (1985) interval test, and all pieces are built in O(n).
 
+use crate::forest::Forest;
 use crate::tree::{Binary, Instance, NONE};
 
 /// A part of the pair between common edges.
-pub(super) struct Piece {
+pub(in crate::forest) struct Piece {
     pub pair: Instance,
     /// What each leaf stands for: a taxon, or the common edge above that node of the first tree.
     pub leaves: Vec<u32>,
@@ -15,8 +16,8 @@ pub(super) struct Piece {
     pub distance: usize,
 }
 
-/// For each inner node of `a` with a non-trivial piece right below it, its twin in `b`.
-pub(super) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
+/// For each node of `a`, the node of `b` with the same taxa, or [`NONE`]; and the number of them.
+fn twins(pair: &Instance) -> (Vec<u32>, Vec<u32>) {
     let (a, b) = (&pair.a, &pair.b);
     // Number the taxa along a, so that its clusters are intervals (Day 1985).
     let (sizes, mut start) = (a.sizes(), vec![0; a.node_count()]);
@@ -50,17 +51,53 @@ pub(super) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
             }
         }
     }
-    let conflicts_below = |&(node, left, right): &(usize, usize, usize)| {
-        twin[node] != NONE && (twin[left] == NONE || twin[right] == NONE)
-    };
+    (twin, sizes)
+}
+
+/// The inner nodes of `a` with a twin in `b` that `accept` takes, given their children and all twins.
+fn edges_where(
+    pair: &Instance,
+    accept: impl Fn(usize, [usize; 2], &[u32]) -> bool,
+) -> Vec<(usize, usize)> {
+    let (twin, sizes) = twins(pair);
     // Above a child of the root there is nothing but the other child.
-    let splits_off_enough =
-        |&(node, _, _): &(usize, usize, usize)| sizes[node] as usize + 2 < pair.taxa();
-    a.joins()
-        .filter(conflicts_below)
-        .filter(splits_off_enough)
-        .map(|(node, _, _)| (node, twin[node] as usize))
-        .collect()
+    let splits = |node: usize| twin[node] != NONE && sizes[node] as usize + 2 < pair.taxa();
+    let joins = pair.a.joins();
+    let chosen =
+        joins.filter(|&(node, left, right)| splits(node) && accept(node, [left, right], &twin));
+    chosen.map(|(node, _, _)| (node, twin[node] as usize)).collect()
+}
+
+/// For each inner node of `a` with a non-trivial piece right below it, its twin in `b`.
+pub(super) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
+    edges_where(pair, |_, kids, twin| kids.iter().any(|&kid| twin[kid] == NONE))
+}
+
+/// The same for every common edge that is soft in neither tree, however trivial.
+pub(in crate::forest) fn real_common_edges(pair: &Instance) -> Vec<(usize, usize)> {
+    edges_where(pair, |node, _, twin| !pair.a.is_soft(node as u32) && !pair.b.is_soft(twin[node]))
+}
+
+/// The forest of the whole from those of its pieces, given from the largest piece outward with what
+/// their leaves stand for. A port that two of them have passes its block on.
+pub(in crate::forest) fn join_pieces<'a>(
+    pair: &Instance,
+    forests: impl Iterator<Item = (&'a [u32], &'a Forest)>,
+    lower: usize,
+) -> Forest {
+    let (mut label, mut blocks) = (vec![NONE; pair.a.node_count()], 0);
+    for (leaves, forest) in forests {
+        let inherited =
+            leaves.iter().zip(&forest.block_of).find(|&(&leaf, _)| label[leaf as usize] != NONE);
+        let (joined, joined_label) =
+            inherited.map_or((NONE, NONE), |(&leaf, &block)| (block, label[leaf as usize]));
+        for (&leaf, &block) in leaves.iter().zip(&forest.block_of) {
+            label[leaf as usize] = if block == joined { joined_label } else { blocks + block };
+        }
+        blocks += forest.size as u32;
+    }
+    label.truncate(pair.taxa());
+    Forest::from_labels(label, blocks as usize, lower)
 }
 
 /// Cuts `tree` above `tops`; the last piece holds the root. `leaf_of` gives the leaf number of each
@@ -97,7 +134,7 @@ fn assign_pieces(tree: &Binary, tops: impl ExactSizeIterator<Item = usize>) -> V
 }
 
 /// The pieces, farthest from the largest first.
-pub(super) fn split(pair: &Instance, edges: &[(usize, usize)]) -> Vec<Piece> {
+pub(in crate::forest) fn split(pair: &Instance, edges: &[(usize, usize)]) -> Vec<Piece> {
     let in_a = assign_pieces(&pair.a, edges.iter().map(|edge| edge.0));
     let in_b = assign_pieces(&pair.b, edges.iter().map(|edge| edge.1));
     let parents = pair.a.parents();

@@ -82,6 +82,7 @@ impl Circuit {
                 values[reach(kid)] = if kid < second.leaves() { ONE - cost } else { cost };
             }
         }
+        self.program.joins.set_inputs(&costs.join, values);
         let (mut start, mut profit) = (0, 0);
         for stage in &self.stages {
             self.program.run(start..stage.end as usize, values);

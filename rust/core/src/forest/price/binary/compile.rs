@@ -37,11 +37,14 @@ use super::circuit::{Circuit, Slots, Stage};
 use crate::Result;
 use crate::control::Control;
 use crate::forest::price::arrange::arranged;
+use crate::forest::price::joins::Joins;
 use crate::forest::price::program::{MaxPlusProgram, Term, ZERO};
 use crate::tree::{Ancestors, Instance, NONE};
 
 /// Circuits are kept to about 600 MB.
 const MOST_TERMS: usize = 24_000_000;
+/// A priced join takes as much memory as so many terms.
+const TERMS_PER_JOIN: usize = 4;
 
 /// The cells for the edge above one node of a restricted tree, each [`NONE`] if there is no block.
 #[derive(Clone, Copy)]
@@ -74,6 +77,7 @@ struct Merged {
 }
 
 struct Compiler<'a> {
+    pair: &'a Instance,
     ancestors: &'a Ancestors,
     slots: Slots,
     terms: Vec<Term>,
@@ -82,6 +86,7 @@ struct Compiler<'a> {
     /// Inner entries with their children, children first.
     joins: Vec<[usize; 3]>,
     closings: Vec<[u32; 3]>,
+    priced_joins: Joins,
 }
 
 /// `None` if the circuit would be too large.
@@ -104,6 +109,7 @@ fn compile_stages(
 ) -> Result<Option<(MaxPlusProgram, Vec<Stage>)>> {
     let slots = Slots { nodes: pair.a.node_count() as u32 };
     let mut compiler = Compiler {
+        pair,
         ancestors,
         slots,
         terms: Vec::new(),
@@ -111,6 +117,7 @@ fn compile_stages(
         merged: Vec::new(),
         joins: Vec::new(),
         closings: Vec::new(),
+        priced_joins: Joins::default(),
     };
     let leaf = |taxon: u32| Table {
         places: vec![ancestors.place[taxon as usize]],
@@ -129,7 +136,7 @@ fn compile_stages(
             compiler.remove_shift(&mut children[1], light as u32);
         }
         let places = compiler.merge(&children);
-        let entries = compiler.combine(slots.shift(heavy as u32), pair.is_rooted());
+        let entries = compiler.combine(node as u32, slots.shift(heavy as u32));
         let closings = std::mem::take(&mut compiler.closings);
         let closing = compiler.best_of(&closings);
         compiler.closings = closings;
@@ -139,7 +146,7 @@ fn compile_stages(
             end: compiler.terms.len() as u32,
             closing,
         });
-        if compiler.terms.len() > MOST_TERMS {
+        if compiler.terms.len() + TERMS_PER_JOIN * compiler.priced_joins.edges.len() > MOST_TERMS {
             return Ok(None);
         }
         if places.len() > 64 {
@@ -238,7 +245,8 @@ impl Compiler<'_> {
     }
 
     /// The cells of u from those of its children. The light child's need `shift` added.
-    fn combine(&mut self, shift: u32, rooted: bool) -> Vec<Entry> {
+    fn combine(&mut self, u: u32, shift: u32) -> Vec<Entry> {
+        let rooted = self.pair.is_rooted();
         let (merged, joins) = (std::mem::take(&mut self.merged), std::mem::take(&mut self.joins));
         let mut entries = vec![EMPTY; merged.len()];
         self.closings.clear();
@@ -265,7 +273,12 @@ impl Compiler<'_> {
             };
             let pairs =
                 [[x.sides[0].below, y.sides[1].below], [y.sides[0].below, x.sides[1].below]];
-            let (reach, turn) = (self.slots.reach(node), self.slots.turn(node));
+            let mut refunds = [self.slots.reach(node), self.slots.turn(node)];
+            if self.pair.acyclic && pairs.iter().any(|pair| !pair.contains(&NONE)) {
+                let edges = [self.pair.a.kids(u), self.pair.b.kids(node)];
+                refunds = self.priced_joins.add(edges, refunds, &mut self.cells);
+            }
+            let [reach, turn] = refunds;
             entries[at].below = self.best_of(&[
                 [mixed(left), ZERO, ZERO],
                 [mixed(right), ZERO, ZERO],
@@ -370,12 +383,14 @@ impl Compiler<'_> {
             (stage.end, stage.closing) = (kept as u32, number[stage.closing as usize]);
         }
         self.terms.truncate(kept);
+        self.priced_joins.renumber(|slot| number[slot as usize]);
         Ok((
             MaxPlusProgram::new(
                 self.terms,
                 self.ancestors.place.len(),
                 first_cell,
                 values as usize,
+                self.priced_joins,
             ),
             stages,
         ))

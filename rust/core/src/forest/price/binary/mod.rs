@@ -6,10 +6,12 @@ mod compile;
 
 pub(super) use compile::compile;
 
-use self::circuit::Circuit;
+pub(super) use self::circuit::Circuit;
 use super::block::Block;
+use super::joins::Joins;
 use super::pricer::{Costs, Dimensions, Pricer};
-use crate::forest::{Forest, is_agreement_forest};
+use super::skeleton::Skeleton;
+use crate::tree::{Instance, NONE};
 
 /// The scratch values of one thread's runs of a circuit.
 pub(super) struct BinaryPricer<'a> {
@@ -40,8 +42,7 @@ impl<'a> BinaryPricer<'a> {
     fn trace(&mut self, top: usize) {
         let Self { circuit, block, visited, .. } = self;
         let (taxa, nodes) = (circuit.pair.taxa(), circuit.pair.a.node_count());
-        circuit.program.taxa_of(circuit.stages[top - taxa].closing, &self.values, &mut block.items);
-        block.first_row = block.items.len();
+        circuit.program.trace(circuit.stages[top - taxa].closing, &self.values, block);
         self.tracings += 1;
         let mut top_row = 0;
         for (tree, top) in [top as u32, circuit.ancestors.of(&block.items)].into_iter().enumerate()
@@ -76,8 +77,21 @@ impl Pricer for BinaryPricer<'_> {
             rows: 2 * nodes,
             first_priced: nodes + taxa,
             edges: nodes - 1,
+            joins: self.joins().edges.len(),
             most_ties: 0,
         }
+    }
+
+    fn pair(&self) -> &Instance {
+        &self.circuit.pair
+    }
+
+    fn skeleton(&self) -> Skeleton {
+        Skeleton::new(self.pair(), |side, node| if side == 1 { node } else { NONE })
+    }
+
+    fn joins(&self) -> &Joins {
+        &self.circuit.program.joins
     }
 
     fn price(&mut self, costs: &Costs) -> i64 {
@@ -92,18 +106,5 @@ impl Pricer for BinaryPricer<'_> {
                 visit(&self.block);
             }
         }
-    }
-
-    fn forest_of(&self, kept: &[bool]) -> Option<Forest> {
-        let pair = &self.circuit.pair;
-        let mut top = vec![pair.b.root(); pair.b.node_count()];
-        for (node, left, right) in pair.b.joins().rev() {
-            for kid in [left, right] {
-                top[kid] = if kept[kid] { top[node] } else { kid as u32 };
-            }
-        }
-        top.truncate(pair.taxa());
-        let forest = Forest::from_labels(top, pair.b.node_count(), 1);
-        is_agreement_forest(pair, &forest.block_of).then_some(forest)
     }
 }

@@ -34,6 +34,7 @@ pub(super) struct SoftStage {
 }
 
 pub(in crate::forest::price) struct SoftCircuit {
+    pub(super) pair: Instance,
     pub(super) trees: [Multifurcating; 2],
     /// Of each tree.
     pub(super) ancestors: [Ancestors; 2],
@@ -72,7 +73,7 @@ fn try_compile(
         Overlap::new(pair, &trees, &ancestors[1]),
         SoftSlots { nodes: pair.a.node_count() as u32 },
     );
-    let mut recurrence = Recurrence::new(&overlap, slots, bytes_left, control);
+    let mut recurrence = Recurrence::new(&overlap, slots, pair.acyclic, bytes_left, control);
     let (mut stages, mut closings) = (Vec::new(), Vec::new());
     for node in trees[0].inner_nodes() {
         let sums = closing_sums(&mut recurrence, &overlap, slots, node, pair.is_rooted())?;
@@ -88,6 +89,8 @@ fn try_compile(
     }
     recurrence.finish()?;
     let mut schedule = Schedule::new(recurrence.terms, slots.first_cell(), recurrence.cells);
+    let mut joins = recurrence.joins.unwrap_or_default();
+    joins.renumber(|slot| schedule.place_input(slot));
     for stage in &mut stages {
         let start = schedule.terms_placed();
         closings[stage.closings.clone()].iter_mut().for_each(|cell| *cell = schedule.place(*cell));
@@ -96,12 +99,24 @@ fn try_compile(
             control.check()?;
         }
     }
-    let program = schedule.into_program(pair.taxa());
+    let program = schedule.into_program(pair.taxa(), joins);
     let (uses, mut dimensions) = number_rows(&trees, pair.taxa());
+    dimensions.joins = program.joins.edges.len();
     // Each tie doubles the values that pricing keeps.
     let copies = most_bytes / 2 / (size_of::<i64>() * program.values());
     dimensions.most_ties = copies.clamp(2, 1 << MOST_TIES).ilog2() as usize;
-    Ok(Some(SoftCircuit { trees, ancestors, uses, dimensions, slots, program, stages, closings }))
+    let pair = pair.clone();
+    Ok(Some(SoftCircuit {
+        pair,
+        trees,
+        ancestors,
+        uses,
+        dimensions,
+        slots,
+        program,
+        stages,
+        closings,
+    }))
 }
 
 /// A sum for each node of the second tree at which a block whose top is `u` can close.

@@ -62,6 +62,13 @@ impl Graph {
             .map(move |edge| edge[0] ^ edge[1] ^ vertex)
     }
 
+    /// For each tree, its only branch among some sorted vertices, or [`NONE`] if it has several.
+    pub fn lone_branches(&self, vertices: &[u32]) -> [u32; 2] {
+        let first = vertices.partition_point(|&at| (at as usize) < self.split);
+        <[_; 2]>::from(vertices.split_at(first))
+            .map(|side| if let [only] = *side { self.branches[only as usize] } else { NONE })
+    }
+
     /// Each vertex after a label of its component, sorted.
     pub fn components(&self) -> Vec<(u32, u32)> {
         let mut sets = DisjointSets::new(self.branches.len());

@@ -16,8 +16,10 @@ pub(super) use circuit::{SoftCircuit, compile};
 
 use self::circuit::SoftStage;
 use super::block::Block;
+use super::joins::Joins;
 use super::pricer::{Costs, Dimensions, MOST_PATH_COST, ONE, PROHIBITIVE, Pricer, Tie};
-use crate::tree::NONE;
+use super::skeleton::Skeleton;
+use crate::tree::{Instance, NONE};
 
 /// Paid for a taxon that a block must have, and taken back when the block closes.
 const FORCING: i64 = 1 << 36;
@@ -110,6 +112,7 @@ impl<'a> SoftPricer<'a> {
         let inputs = ..slots.first_cell() as usize;
         others.iter_mut().for_each(|case| case.values[inputs].copy_from_slice(&values[inputs]));
         for Case { changes, values } in &mut self.cases {
+            self.circuit.program.joins.set_inputs(&costs.join, values);
             changes
                 .iter()
                 .for_each(|&(taxon, change)| values[slots.reach(taxon) as usize] += change);
@@ -147,8 +150,7 @@ impl<'a> SoftPricer<'a> {
 
     fn trace(&mut self, found: Found) {
         let Self { circuit, block, edges, .. } = self;
-        circuit.program.taxa_of(found.cell, &self.cases[found.case].values, &mut block.items);
-        block.first_row = block.items.len();
+        circuit.program.trace(found.cell, &self.cases[found.case].values, block);
         self.tracings += 1;
         edges.clear();
         for (side, visited) in self.visited.iter_mut().enumerate() {
@@ -177,6 +179,18 @@ impl<'a> SoftPricer<'a> {
 impl Pricer for SoftPricer<'_> {
     fn dimensions(&self) -> Dimensions {
         self.circuit.dimensions
+    }
+
+    fn pair(&self) -> &Instance {
+        &self.circuit.pair
+    }
+
+    fn skeleton(&self) -> Skeleton {
+        Skeleton::new(self.pair(), |side, node| self.circuit.uses[side][node as usize].edge)
+    }
+
+    fn joins(&self) -> &Joins {
+        &self.circuit.program.joins
     }
 
     fn price(&mut self, costs: &Costs) -> i64 {

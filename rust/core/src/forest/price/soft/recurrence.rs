@@ -22,13 +22,15 @@ use super::graph::Graph;
 use super::overlap::Overlap;
 use super::slots::SoftSlots;
 use crate::control::Control;
+use crate::forest::price::joins::Joins;
 use crate::forest::price::program::{Term, ZERO};
 use crate::tree::NONE;
 use crate::{Error, Result};
 
-/// Roughly what a state and a term take, at the peak of compiling, in bytes.
+/// Roughly what a state, a term and a priced join take, at the peak of compiling, in bytes.
 const STATE_BYTES: usize = 160;
 const TERM_BYTES: usize = 48;
+const JOIN_BYTES: usize = 100;
 /// About a tenth of a millisecond of work.
 const STATES_BETWEEN_CHECKS: usize = 256;
 
@@ -50,6 +52,8 @@ pub(super) struct Recurrence<'a> {
     /// In no useful order, but with each cell's terms together.
     pub terms: Vec<Term>,
     pub cells: u32,
+    /// Only if the forest must be acyclic.
+    pub joins: Option<Joins>,
     bytes_left: usize,
     control: &'a Control<'a>,
 }
@@ -68,6 +72,7 @@ impl<'a> Recurrence<'a> {
     pub fn new(
         overlap: &'a Overlap,
         slots: SoftSlots,
+        acyclic: bool,
         most_bytes: usize,
         control: &'a Control,
     ) -> Self {
@@ -79,6 +84,7 @@ impl<'a> Recurrence<'a> {
             key: Vec::new(),
             terms: Vec::new(),
             cells: slots.first_cell(),
+            joins: acyclic.then(Joins::default),
             bytes_left: most_bytes,
             control,
         }
@@ -222,23 +228,34 @@ impl<'a> Recurrence<'a> {
         self.state(xs, v, ys)
     }
 
+    /// The refund at `v` for joining two parts, given the lone branches of each.
+    fn refund(&mut self, v: u32, [[x, y], [other_x, other_y]]: [[u32; 2]; 2]) -> Result<u32> {
+        let (edges, refund) = ([[x, other_x], [y, other_y]], self.slots.reach(v));
+        let Some(joins) = self.joins.as_mut().filter(|_| !edges.contains(&[NONE; 2])) else {
+            return Ok(refund);
+        };
+        let [priced] = joins.add(edges, [refund], &mut self.cells);
+        self.spend(JOIN_BYTES).map(|()| priced)
+    }
+
     fn choose_stars(&mut self, cell: u32, graph: &Graph, v: u32, lists: &mut Lists) -> Result<()> {
         let labelled = graph.components();
         if labelled[0].0 == labelled[labelled.len() - 1].0 {
             return self.split_connected(cell, graph, v, lists);
         }
-        let mut so_far: Option<Cells> = None;
+        let mut so_far: Option<(Cells, [u32; 2])> = None;
         let mut components = labelled.chunk_by(|x, y| x.0 == y.0).peekable();
         while let Some(component) = components.next() {
             lists.star.clear();
             lists.star.extend(component.iter().map(|entry| entry.1));
             let next = self.part(graph, v, &lists.star, [&mut lists.xs, &mut lists.ys])?;
-            let Some(before) = so_far.replace(next) else { continue };
+            let lone = graph.lone_branches(&lists.star);
+            let Some((before, lone_before)) = so_far.replace((next, lone)) else { continue };
             let any = if components.peek().is_some() { self.new_cells(2) } else { cell };
-            let both = [before.any, next.any, self.slots.reach(v)];
+            let both = [before.any, next.any, self.refund(v, [lone_before, lone])?];
             self.define(any + 1, &[both, alone(before.several), alone(next.several)])?;
             self.define(any, &[both, alone(before.any), alone(next.any)])?;
-            so_far = Some(Cells { any, several: any + 1 });
+            so_far = Some((Cells { any, several: any + 1 }, [NONE; 2]));
         }
         Ok(())
     }
@@ -297,7 +314,10 @@ impl<'a> Recurrence<'a> {
             if !lists.rest.is_empty() || subset + 1 == subsets {
                 whole = self.part(graph, v, &lists.star, [&mut lists.xs, &mut lists.ys])?.any;
                 let rest = self.part(graph, v, &lists.rest, [&mut lists.xs, &mut lists.ys])?;
-                lists.sums.push([whole, rest.any, self.slots.reach(v)]);
+                if rest.any != NONE {
+                    let lone = [&lists.star, &lists.rest].map(|part| graph.lone_branches(part));
+                    lists.sums.push([whole, rest.any, self.refund(v, lone)?]);
+                }
             }
             if (subset + 1) % STATES_BETWEEN_CHECKS == 0 {
                 self.control.check()?;

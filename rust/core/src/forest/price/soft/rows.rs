@@ -63,7 +63,13 @@ pub(super) fn number_rows(trees: &[Multifurcating; 2], taxa: usize) -> ([Vec<Use
             own.edge_row = next(&mut rows);
         }
     }
-    let dimensions =
-        Dimensions { taxa, rows: rows as usize, first_priced, edges: edges as usize, most_ties: 0 };
+    let dimensions = Dimensions {
+        taxa,
+        rows: rows as usize,
+        first_priced,
+        edges: edges as usize,
+        joins: 0,
+        most_ties: 0,
+    };
     (uses, dimensions)
 }

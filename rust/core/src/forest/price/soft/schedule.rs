@@ -1,5 +1,6 @@
 //! Puts terms in an order in which they can be run, and drops those that no block needs.
 
+use crate::forest::price::joins::Joins;
 use crate::forest::price::program::{MaxPlusProgram, Term, ZERO};
 use crate::tree::NONE;
 
@@ -35,6 +36,13 @@ impl Schedule {
         }
     }
 
+    /// Gives its final number to a slot that has no terms.
+    pub fn place_input(&mut self, slot: u32) -> u32 {
+        self.number[slot as usize] = self.values;
+        self.values += 1;
+        self.values - 1
+    }
+
     /// Places the terms of `cell` after all that they need, and returns its final number.
     pub fn place(&mut self, cell: u32) -> u32 {
         let start = |cell: u32| (cell, self.first_term[cell as usize] as usize);
@@ -67,7 +75,7 @@ impl Schedule {
         self.placed.len()
     }
 
-    pub fn into_program(self, taxa: usize) -> MaxPlusProgram {
-        MaxPlusProgram::new(self.placed, taxa, self.first_cell, self.values as usize)
+    pub fn into_program(self, taxa: usize, joins: Joins) -> MaxPlusProgram {
+        MaxPlusProgram::new(self.placed, taxa, self.first_cell, self.values as usize, joins)
     }
 }
