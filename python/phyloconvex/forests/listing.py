@@ -111,7 +111,7 @@ def optimal_forests(
         >>> sorted(forest.blocks for forest in forests)
         [(('a', 'b'), ('c',)), (('a', 'c'), ('b',)), (('b', 'c'), ('a',))]
     """
-    given = dict(rooted=rooted, planted=planted, acyclic=acyclic, common_taxa=common_taxa)
+    given = {"rooted": rooted, "planted": planted, "acyclic": acyclic, "common_taxa": common_taxa}
     rooted, planted, acyclic, common_taxa = map(_options.flag, given, given.values())
     a, b = as_pair(a, b, ignore_case)
     # Testing no blocks at all finds any fault of the trees now, and not at the first forest.

@@ -49,11 +49,11 @@ impl Choices {
             _ => ports[leaf as usize],
         };
         let counted = piece.pair.restrict(|at| port(piece.leaves[at]) == Port::Counts).0;
-        let mut size = counted.taxa();
-        if size > 1 {
-            let smallest = solver.solve(&counted, Goal::OPTIMUM, &mut Stats::default())?;
-            size = smallest.is_optimal().then_some(smallest.size).ok_or(Error::TimeUp)?;
-        }
+        let smallest = match counted.taxa() {
+            taxa @ (0 | 1) => Forest::singletons(taxa),
+            _ => solver.solve(&counted, Goal::OPTIMUM, &mut Stats::default())?,
+        };
+        let size = smallest.is_optimal().then_some(smallest.size).ok_or(Error::TimeUp)?;
         let pair = piece.pair.restrict(|at| port(piece.leaves[at]) != Port::Uncrossed).0;
         let mut leaves = piece.leaves.clone();
         leaves.retain(|&leaf| port(leaf) != Port::Uncrossed);
@@ -61,7 +61,15 @@ impl Choices {
         let optional =
             taxa.clone().filter(|&at| port(leaves[at as usize]) == Port::Optional).collect();
         let accompanied = taxa.into_iter().find(|&at| leaves[at as usize] == piece.exit);
-        let wanted = Wanted { size, optional, accompanied };
+        let (mut blocks, mut new_blocks) = (smallest.block_of.into_iter(), size as u32..);
+        let block = |&leaf: &u32| {
+            if port(leaf) == Port::Counts { blocks.next() } else { new_blocks.next() }
+        };
+        let example =
+            Forest::from_labels(leaves.iter().filter_map(block).collect(), leaves.len(), 1);
+        let fits = accompanied.is_none_or(|exit: u32| !example.is_alone(exit as usize));
+        let wanted =
+            Wanted { size, optional, accompanied, example: fits.then_some(example.block_of) };
         let is_exhausted = leaves.len() < 2 || (size == 1 && wanted.optional.is_empty());
         let whole = (is_exhausted && (leaves.len() > 1 || !is_crossed))
             .then(|| Forest::from_labels(vec![0; leaves.len()], 1, 1));

@@ -37,6 +37,11 @@ impl Frontier {
         self.open.pop();
     }
 
+    /// Opens two children, given in the order to enter them.
+    pub fn branch(&mut self, sides: [Decision; 2], duals: &Arc<Duals>) {
+        sides.into_iter().rev().for_each(|side| self.open(side, duals));
+    }
+
     /// Opens a child of the present subproblem. The last one opened is entered first.
     pub fn open(&mut self, decision: Decision, duals: &Arc<Duals>) {
         let (depth, duals) = (self.path.len(), Arc::clone(duals));

@@ -11,7 +11,7 @@ use super::frontier::Frontier;
 use super::groupings::Groupings;
 use super::node::NodeSolver;
 use super::pool::{Decision, EdgeChoice, Pool};
-use super::relaxation::Relaxation;
+use super::relaxation::{Duals, Relaxation};
 use super::{Compiled, descent};
 use crate::control::Control;
 use crate::forest::Forest;
@@ -27,10 +27,16 @@ pub(in crate::forest) struct Wanted {
     pub optional: Vec<u32>,
     /// A taxon that must not be alone.
     pub accompanied: Option<u32>,
+    /// The blocks of one such forest, if any is known. Its neighbours are the quickest to find.
+    pub example: Option<Vec<u32>>,
 }
 
 pub(in crate::forest) struct Listing {
     compiled: Compiled,
+    search: Search,
+}
+
+struct Search {
     nodes: NodeSolver,
     frontier: Frontier,
     leaf: Option<Groupings>,
@@ -57,42 +63,71 @@ impl Listing {
         let kept = wanted.accompanied.map(|taxon| Decision::Edge(taxon as usize, EdgeChoice::Kept));
         let frontier = Frontier::new(kept.into_iter().collect(), duals);
         let target = pair.taxa() - wanted.optional.len() - wanted.size;
-        Ok(Self { compiled, nodes, frontier, leaf: None, target })
+        let mut listing = Self { compiled, search: Search { nodes, frontier, leaf: None, target } };
+        if let Some(block_of) = &wanted.example {
+            listing.search.start_at(block_of);
+        }
+        Ok(listing)
     }
 
     /// It can be called again after an error, and has then lost no forest.
     pub fn next(&mut self, control: &Control) -> Result<Option<Forest>> {
-        let Self { compiled, nodes, frontier, leaf, target } = self;
-        let (mut pricer, taxa) = (compiled.pricer(), nodes.skeleton.pair.taxa());
+        let mut pricer = self.compiled.pricer();
+        let taxa = pricer.dimensions().taxa;
         let unused = Incumbent::new(Forest::singletons(taxa), usize::MAX, &|_, _| ());
-        let mut relaxation = Relaxation::new(&mut *pricer, &unused, control);
+        self.search.next(&mut Relaxation::new(&mut *pricer, &unused, control))
+    }
+}
+
+impl Search {
+    fn start_at(&mut self, block_of: &[u32]) {
+        let duals = self.frontier.enter().expect("the root is open");
+        self.frontier.close();
+        let decided = &mut self.nodes.pool.decided;
+        decided.replace(&self.frontier.path);
+        let choices = self.nodes.skeleton.choices_of(block_of, decided.edges.len());
+        self.go_to_leaf(&choices, block_of, &Arc::new(duals));
+    }
+
+    fn next(&mut self, relaxation: &mut Relaxation) -> Result<Option<Forest>> {
         loop {
+            let Self { nodes, frontier, leaf, target } = self;
             if let Some(left) = leaf
-                && let Some(forest) = left.next(&nodes.skeleton, &nodes.pool.decided, control)?
+                && let Some(forest) =
+                    left.next(&nodes.skeleton, &nodes.pool.decided, relaxation.control)?
             {
                 return Ok(Some(forest));
             }
             *leaf = None;
+            relaxation.control.check()?;
             let Some(mut duals) = frontier.enter() else { return Ok(None) };
-            let may_reach = nodes.relax(&mut relaxation, &frontier.path, &mut duals, *target)?;
+            let may_reach = nodes.relax(relaxation, &frontier.path, &mut duals, *target)?;
             frontier.close();
-            if !may_reach {
-                continue;
+            if may_reach {
+                let duals = Arc::new(duals);
+                match nodes.separating_branch() {
+                    Some(sides) => frontier.branch(sides, &duals),
+                    None => {
+                        let likely = nodes.pool.likely_blocks();
+                        self.go_to_leaf(&self.nodes.likely_choices(), &likely, &duals);
+                    }
+                }
             }
-            let duals = Arc::new(duals);
-            if let Some([first, second]) = nodes.separating_branch() {
-                [second, first].into_iter().for_each(|side| frontier.open(side, &duals));
-                continue;
-            }
-            for [followed, other] in nodes.following_branches() {
-                frontier.open(other, &duals);
-                frontier.path.push(followed);
-            }
-            nodes.pool.impose(&frontier.path);
-            let decided = &nodes.pool.decided;
-            let choices = decided.edges.iter().zip(&decided.is_optional);
-            let joined = choices.filter(|&(&edge, &optional)| optional && edge == EdgeChoice::Kept);
-            *leaf = Groupings::new(&nodes.skeleton, decided, taxa - *target - joined.count());
         }
+    }
+
+    /// Decides all free edges by `choices`, and leaves the other side of each open.
+    fn go_to_leaf(&mut self, choices: &[EdgeChoice], likely: &[u32], duals: &Arc<Duals>) {
+        let Self { nodes, frontier, .. } = self;
+        for [followed, other] in nodes.branches_along(choices) {
+            frontier.open(other, duals);
+            frontier.path.push(followed);
+        }
+        let decided = &mut nodes.pool.decided;
+        decided.replace(&frontier.path);
+        let optional = (0..).zip(&decided.is_optional).filter(|entry| *entry.1);
+        let joined = optional.filter(|entry| decided.is_kept(entry.0)).count();
+        let size = decided.is_optional.len() - self.target - joined;
+        self.leaf = Groupings::new(&nodes.skeleton, decided, size, likely);
     }
 }

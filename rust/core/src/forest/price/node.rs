@@ -1,7 +1,7 @@
 //! One node of a search: its bound, by generating columns and cuts, and its branch.
 //!
 //! Invariant: a node is dropped only when the integer Lagrangian bound, at some duals, falls below
-//! the target, or when its decisions imply a cycle. The master only suggests duals, cuts and
+//! the target, or when its decisions imply a dead end or a cycle. The master only suggests duals, cuts and
 //! branches. Pricing is at duals smoothed toward the best so far.
 //!
 //! A decision on an edge only changes that edge's cost in pricing. Blocks that meet at a polytomy are
@@ -56,13 +56,16 @@ impl NodeSolver {
         centre: &mut Duals,
         target: usize,
     ) -> Result<bool> {
-        self.pool.impose(decisions);
+        self.pool.decided.replace(decisions);
         let has_cycle = |ancestry: &Ancestry| {
             ancestry.cycle(&self.skeleton.atoms(&self.pool.decided).block_of).is_some()
         };
-        if self.ancestry.as_ref().is_some_and(has_cycle) {
+        if self.skeleton.has_dead_end(&self.pool.decided)
+            || self.ancestry.as_ref().is_some_and(has_cycle)
+        {
             return Ok(false);
         }
+        self.pool.update_objective();
         let kept = self.pool.decided.edges.iter().filter(|&&edge| edge == EdgeChoice::Kept);
         let (bonuses, target) = (KEEPING_BONUS * kept.count() as f64, target as f64);
         let mut bound = relaxation.bound(centre, &self.pool.decided)?;
@@ -151,12 +154,18 @@ impl NodeSolver {
             .then(|| [true, false].map(|together| Decision::Tie(Tie { taxa, together })))
     }
 
-    /// A branch on each free edge, with the side that the master's solution is on first.
-    pub fn following_branches(&self) -> Vec<[Decision; 2]> {
-        let used = self.pool.edge_use();
+    /// For each edge, whether the master's solution mostly keeps or cuts it.
+    pub fn likely_choices(&self) -> Vec<EdgeChoice> {
+        let choice =
+            |(amount, _)| if amount > LIKELY_KEPT { EdgeChoice::Kept } else { EdgeChoice::Cut };
+        self.pool.edge_use().into_iter().map(choice).collect()
+    }
+
+    /// A branch on each free edge, with the side that `choices` takes first. Kept edges come first.
+    pub fn branches_along(&self, choices: &[EdgeChoice]) -> Vec<[Decision; 2]> {
         let mut edges: Vec<usize> = self.pool.free_edges().collect();
-        edges.sort_by_key(|&edge| used[edge].0 < LIKELY_KEPT);
-        edges.into_iter().map(|edge| edge_branch(edge, used[edge].0 >= LIKELY_KEPT)).collect()
+        edges.sort_by_key(|&edge| choices[edge] == EdgeChoice::Cut);
+        edges.into_iter().map(|edge| edge_branch(edge, choices[edge] == EdgeChoice::Kept)).collect()
     }
 }
 

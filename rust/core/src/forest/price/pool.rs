@@ -35,6 +35,34 @@ pub(super) struct Decided {
 }
 
 impl Decided {
+    /// Puts these decisions, and no others, in force.
+    pub fn replace(&mut self, decisions: &[Decision]) {
+        let Decided { edges, ties, .. } = self;
+        edges.fill(EdgeChoice::Free);
+        ties.clear();
+        for &decision in decisions {
+            match decision {
+                Decision::Edge(edge, choice) => edges[edge] = choice,
+                Decision::Tie(tie) => {
+                    ties.push(tie);
+                    // Pricing only sees to it that a block has both taxa or neither.
+                    if tie.together {
+                        edges[tie.taxa[0] as usize] = EdgeChoice::Kept;
+                    }
+                }
+            }
+        }
+    }
+
+    /// `edge` may be `NONE`, which is never decided.
+    pub fn is_kept(&self, edge: u32) -> bool {
+        self.edges.get(edge as usize) == Some(&EdgeChoice::Kept)
+    }
+
+    pub fn is_cut(&self, edge: u32) -> bool {
+        self.edges.get(edge as usize) == Some(&EdgeChoice::Cut)
+    }
+
     pub fn nothing(dimensions: Dimensions) -> Self {
         Self {
             edges: vec![EdgeChoice::Free; dimensions.edges],
@@ -147,23 +175,8 @@ impl Pool {
         (0..self.decided.edges.len()).filter(|&edge| self.decided.edges[edge] == EdgeChoice::Free)
     }
 
-    /// Puts these decisions, and no others, in force.
-    pub fn impose(&mut self, decisions: &[Decision]) {
-        let Decided { edges, ties, .. } = &mut self.decided;
-        edges.fill(EdgeChoice::Free);
-        ties.clear();
-        for &decision in decisions {
-            match decision {
-                Decision::Edge(edge, choice) => edges[edge] = choice,
-                Decision::Tie(tie) => {
-                    ties.push(tie);
-                    // Pricing only sees to it that a block has both taxa or neither.
-                    if tie.together {
-                        edges[tie.taxa[0] as usize] = EdgeChoice::Kept;
-                    }
-                }
-            }
-        }
+    /// Brings the master's objective into line with the decisions.
+    pub fn update_objective(&mut self) {
         for column in 0..self.blocks.len() {
             self.master.set_objective(column, self.objective(&self.blocks[column]));
         }

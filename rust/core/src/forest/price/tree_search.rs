@@ -74,17 +74,20 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
 
     fn branch(&mut self, frontier: &mut Frontier, duals: Duals, target: usize) -> Result<()> {
         let nodes = &self.nodes;
-        match nodes.separating_branch().or_else(|| nodes.following_branches().pop()) {
-            Some([first, second]) => {
+        match nodes
+            .separating_branch()
+            .or_else(|| nodes.branches_along(&nodes.likely_choices()).pop())
+        {
+            Some(sides) => {
                 self.branches += 1;
-                self.tie_branches += u64::from(matches!(first, Decision::Tie(_)));
-                let duals = Arc::new(duals);
-                [second, first].into_iter().for_each(|side| frontier.open(side, &duals));
+                self.tie_branches += u64::from(matches!(sides[0], Decision::Tie(_)));
+                frontier.branch(sides, &Arc::new(duals));
             }
             None => {
                 let (size, decided) =
                     (self.relaxation.dimensions.taxa - target, &nodes.pool.decided);
-                if let Some(mut left) = Groupings::new(&nodes.skeleton, decided, size)
+                if let Some(mut left) =
+                    Groupings::new(&nodes.skeleton, decided, size, &nodes.pool.likely_blocks())
                     && let Some(forest) =
                         left.next(&nodes.skeleton, decided, self.relaxation.control)?
                 {
