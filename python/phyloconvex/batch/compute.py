@@ -114,8 +114,9 @@ def distance_matrix(
     Args:
         trees: The rows, each a `Tree`, Newick text or another library's tree.
         metric: `"tbr"` for tree bisection and reconnection distance, `"rspr"` for rooted subtree
-            prune and regraft distance, `"mp"` for maximum parsimony distance, or `"mp2"` for its
-            two-state form. The first two take polytomies as soft; the others need binary trees.
+            prune and regraft distance, `"hybridization"` for the hybridization number, `"mp"` for
+            maximum parsimony distance, or `"mp2"` for its two-state form. The first three take
+            polytomies as soft; the others need binary trees.
         others: The columns, in the same forms. By default they are `trees`.
         threads: The most threads to use. By default, all cores; with `executor`, 1 for each task.
         time_limit: Seconds for each pair, after which its cell has only bounds. By default there is

@@ -197,8 +197,9 @@ def solve_pairs(
         pairs: Pairs of trees, each a `Tree`, Newick text or another library's tree. They may be
             endless.
         metric: `"tbr"` for tree bisection and reconnection distance, `"rspr"` for rooted subtree
-            prune and regraft distance, `"mp"` for maximum parsimony distance, or `"mp2"` for its
-            two-state form. The first two take polytomies as soft; the others need binary trees.
+            prune and regraft distance, `"hybridization"` for the hybridization number, `"mp"` for
+            maximum parsimony distance, or `"mp2"` for its two-state form. The first three take
+            polytomies as soft; the others need binary trees.
         threads: The most threads to use. By default, all cores.
         time_limit: Seconds for each pair, after which its result has only bounds. By default there
             is no limit.

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import InternalError, PhyloconvexError
-from . import bounds, draw, explanations, families, matrix, outputs, pairs, wording
+from . import bounds, draw, explanations, families, forest, history, matrix, outputs, pairs, wording
 from .common import BAD_INPUT, tell
 from .parsing import CommandParser
 
@@ -32,7 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"phyloconvex {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True, parser_class=CommandParser)
-    for module in (pairs, matrix, families, draw, bounds):
+    for module in (pairs, forest, history, matrix, families, draw, bounds):
         module.add_commands(commands)
     return parser
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from .._comparing.metrics import METRICS, Metric
@@ -54,12 +54,14 @@ def position(text: str) -> int:
     return int(text)
 
 
-def add_metric(parser: argparse.ArgumentParser) -> None:
+def add_metric(
+    parser: argparse.ArgumentParser, names: Collection[str] = METRICS, default: str = "tbr"
+) -> None:
     parser.add_argument(
         "--metric",
-        choices=METRICS,
-        default="tbr",
-        help="which distance, from the list below; default: tbr",
+        choices=names,
+        default=default,
+        help=f"which distance, from the list below; default: {default}",
     )
 
 

@@ -29,5 +29,5 @@ def note_resolution(is_resolved: bool, options: Options) -> None:
         tell(f"note: this result is for polytomies resolved at random with seed {options.resolve}")
         tell(
             "warning: random resolution inflates distances; "
-            "without --resolve, tbr and rspr treat polytomies as soft"
+            "without --resolve, tbr, rspr and hybridization treat polytomies as soft"
         )

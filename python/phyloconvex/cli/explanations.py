@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from .._comparing.metrics import METRICS
 
@@ -16,6 +16,7 @@ _METRICS = {
     "two parts anywhere, that turn one tree into the other",
     "rspr": "the fewest moves of rooted subtree prune and regraft, which move one clade to "
     "another edge, that turn one tree into the other",
+    "hybridization": "the fewest reticulations in a network that displays both trees",
     "mp": "the most by which one character's parsimony score can differ between the trees",
     "mp2": "the same as mp, over characters with two states",
 }
@@ -37,6 +38,9 @@ _TERMS = {
     "agreement forest": "a split of the taxa into blocks whose subtrees are the same in both "
     "trees and overlap in neither. The smallest, called maximum, has one block more than the TBR "
     "distance or, with --planted, the rSPR distance",
+    "reticulation": "a node of a network with two parents, such as a hybrid or a reassortant",
+    "extended Newick": "Newick in which a reticulation's subtree is tagged, as in (a)#H1, and the "
+    "bare tag stands below its other parent",
     "character": "a split of the taxa into states, written as a,b|c,d",
     "parsimony score": "the fewest changes of state along the tree that explain a character",
     "convex": "a character is convex if each state arises only once on the tree",
@@ -67,12 +71,13 @@ def _table(title: str, rows: Mapping[str, str]) -> str:
     return "\n".join([f"{title}:", *lines])
 
 
-def metrics() -> str:
+def metrics(names: Collection[str] = METRICS) -> str:
     rows = {
-        name: f"{metric.title} distance: {_METRICS[name]}. "
+        name: f"{metric.heading}: {_METRICS[name]}. "
         f"{'Needs' if metric.is_rooted else 'Ignores'} roots; "
         f"{'polytomies are soft' if metric.is_forest else 'needs binary trees'}"
         for name, metric in METRICS.items()
+        if name in names
     }
     soft = "  A soft polytomy stands for whichever resolution gives the least distance."
     return f"{_table('metrics', rows)}\n{soft}"

@@ -1,15 +1,14 @@
-"""`distance` and `forest`."""
+"""`distance`, and what the commands on two trees share."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from .. import forests, parsimony
 from .._comparing.overlap import fewest_to_differ, warn_of_few_taxa
-from .._native import restore_character
 from .._progress import reached
 from ..errors import OptionError
 from . import arguments, common, explanations, inputs, outputs
@@ -25,7 +24,9 @@ def add_commands(commands: Any) -> None:
         distance,
         "the distance between two trees",
         explanations.metrics(),
-        explanations.methods(forests.METHODS, "methods for tbr and rspr"),
+        explanations.methods(
+            forests.METHODS, "methods for tbr and rspr, and the first two for hybridization"
+        ),
         explanations.methods(parsimony.METHODS, "methods for mp and mp2"),
         explanations.terms("character", "convex", "core tree", "matching", "K-legal"),
         explanations.examples(
@@ -61,47 +62,6 @@ def add_commands(commands: Any) -> None:
     )
     arguments.add_two_trees(parser)
 
-    parser = arguments.add_command(
-        commands,
-        "forest",
-        forest,
-        "where two trees agree: a maximum agreement forest",
-        explanations.terms("agreement forest", "TBR", "rSPR"),
-        explanations.methods(forests.METHODS),
-        explanations.examples(
-            {
-                "The subtrees on which two trees agree, ignoring roots": (
-                    "forest examples/primates.nex"
-                ),
-                "The taxa that stay, and then those that each rSPR move takes": (
-                    "forest examples/primates.nex --planted --format blocks"
-                ),
-            }
-        ),
-    )
-    add_rooting_options(parser)
-    parser.add_argument(
-        "--method",
-        choices=forests.METHODS,
-        default="auto",
-        help="which search, from the list below; default: auto",
-    )
-    parser.add_argument(
-        "--tipping-point",
-        type=float,
-        metavar="SHARE",
-        help="for --method hybrid: the number of blocks at which it turns to enumeration, as"
-        " a share of the taxa from 0 to 1",
-    )
-    parser.add_argument(
-        "--format",
-        choices=("newick", "blocks", "pace"),
-        default="newick",
-        help="a block to a line, as a subtree (newick) or as its taxa (blocks); pace is a "
-        "solution for the PACE 2026 challenge, with --rooted; default: newick",
-    )
-    arguments.add_two_trees(parser)
-
 
 def add_rooting_options(parser: Any) -> None:
     parser.add_argument(
@@ -117,18 +77,18 @@ def add_rooting_options(parser: Any) -> None:
     )
 
 
+def shortened(taxa: Sequence[str], most: int = MOST_NAMES_SHOWN) -> str:
+    return ", ".join(taxa[:most]) + (f" and {len(taxa) - most} more" if len(taxa) > most else "")
+
+
 def _root_place(branches: tuple[tuple[str, ...], ...]) -> str:
-    def clade(taxa: tuple[str, ...]) -> str:
-        rest = len(taxa) - MOST_NAMES_SHOWN
-        return ", ".join(taxa[:MOST_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
-
     if len(branches) <= 2:
-        return f"is on the edge to {clade(branches[0])}"
+        return f"is on the edge to {shortened(branches[0])}"
     firsts = tuple(branch[0] for branch in branches)
-    return f"is in the polytomy where {clade(firsts)} meet"
+    return f"is in the polytomy where {shortened(firsts)} meet"
 
 
-def _forest_fields(found: forests.AgreementForest) -> dict[str, object]:
+def forest_fields(found: forests.AgreementForest) -> dict[str, object]:
     fields: dict[str, object] = {"blocks": found.blocks, "soft": found.soft}
     if found.best_root:
         fields.update(root=found.root, rooted_tree=found.trees[1].to_newick(marked=True))
@@ -172,11 +132,12 @@ def finish(
     if result.stats["taxa"] < fewest_to_differ(is_rooted):
         warn_of_few_taxa("the trees", result.stats["taxa"], is_rooted, "")
     if not result.optimal:
-        common.tell(f"the time limit passed: {bounds}")
+        cause = "the search gave up" if options.time_limit is None else "the time limit passed"
+        common.tell(f"{cause}: {bounds}")
     return EXACT if result.optimal else BOUNDS_ONLY
 
 
-def _shared_fields(
+def shared_fields(
     result: forests.AgreementForest | parsimony.OptimalCharacter,
 ) -> dict[str, object]:
     return {name: getattr(result, name) for name in ("optimal", "method", "resolved", "stats")}
@@ -202,9 +163,11 @@ def distance(options: Options) -> int:
         if extra:
             raise OptionError("--legal and --memory-limit are for --metric mp2")
         with bounds_on_interrupt(is_forest=True, shown=options):
-            result = forests.agreement_forest(a, b, planted=metric.is_planted, **settings)
+            result = forests.agreement_forest(
+                a, b, planted=metric.is_planted, acyclic=metric.is_acyclic, **settings
+            )
         lower, upper = result.lower_bound - 1, result.size - 1
-        witness = _forest_fields(result)
+        witness = forest_fields(result)
     else:
         with bounds_on_interrupt(is_forest=False, shown=options):
             result = parsimony.optimal_character(a, b, metric.states, **settings, **extra)
@@ -212,7 +175,7 @@ def distance(options: Options) -> int:
         witness = {"character": result.character.blocks, "scores": result.scores}
     if options.json:
         bounds = {"distance": lower if result.optimal else None, "lower": lower, "upper": upper}
-        record = {"metric": options.metric, **bounds, **witness, **_shared_fields(result)}
+        record = {"metric": options.metric, **bounds, **witness, **shared_fields(result)}
         text = json.dumps(record, ensure_ascii=False)
     else:
         text = str(lower) if result.optimal else f"{lower}..{upper}"
@@ -225,46 +188,8 @@ def forest_bounds(found: forests.AgreementForest) -> str:
     return f"this forest has {found.size} blocks, and the smallest has at least {found.lower_bound}"
 
 
-def _note_distance(found: forests.AgreementForest) -> None:
-    kind = "rSPR" if found.planted else "rooted forest" if found.rooted else "TBR"
-    value = found.distance if found.optimal else f"{found.lower_bound - 1}..{found.distance}"
-    common.tell(f"note: the {kind} distance is {value}")
-    if found.planted and not found.blocks[0]:
-        common.tell(
-            f"note: the root block is empty: it holds no taxon, but counts among the {found.size} "
-            "blocks"
-        )
-
-
-def forest_text(found: forests.AgreementForest, format: str) -> str:
-    if format == "json":
-        fields = {
-            name: getattr(found, name) for name in ("size", "lower_bound", "rooted", "planted")
-        }
-        fields.update(_forest_fields(found), newick=found.to_newick(), **_shared_fields(found))
-        return json.dumps(fields, ensure_ascii=False)
-    if format == "blocks":
-        return "\n".join(str(restore_character(block, [0] * len(block))) for block in found.blocks)
-    return found.to_newick()
-
-
-def forest(options: Options) -> int:
-    if options.format == "pace" and (options.planted or not options.rooted):
-        raise OptionError("PACE solutions are rooted and not planted; use --rooted --format pace")
-    a, b = inputs.two_trees(options, options.rooted or options.planted)
+def solve_forest(options: Options, **kind: Any) -> forests.AgreementForest:
+    """The forest of a command's two trees. `kind` has further arguments of `agreement_forest`."""
+    a, b = inputs.two_trees(options, any(map(kind.get, ("rooted", "planted", "acyclic"))))
     with bounds_on_interrupt(is_forest=True):
-        found = forests.agreement_forest(
-            a,
-            b,
-            options.rooted,
-            options.planted,
-            options.method,
-            tipping_point=options.tipping_point,
-            **arguments.solver_arguments(options),
-        )
-    is_written = outputs.print_result(
-        forest_text(found, "json" if options.json else options.format)
-    )
-    _note_distance(found)
-    status = finish(found, forest_bounds(found), options)
-    return status if is_written else BAD_INPUT
+        return forests.agreement_forest(a, b, **kind, **arguments.solver_arguments(options))

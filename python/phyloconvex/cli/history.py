@@ -1,0 +1,208 @@
+"""`moves` and `network`: what a forest says happened."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from .._output import as_spreadsheet_text
+from ..errors import OptionError
+from ..forests import AgreementForest, BlockShares, Move, block_shares
+from ..forests.listing import MOST_FORESTS
+from . import arguments, common, explanations, outputs, pairs
+from .common import BAD_INPUT, BOUNDS_ONLY, Options
+from .forest import as_list, time_left
+
+#: A clade in the table gets as many names as fit in this many characters, and at least one.
+CLADE_WIDTH = 36
+#: Counting forests for --shares stops after this long, unless there is a --time-limit.
+SHARE_SECONDS = 60
+MOVE_METRICS = ("rspr", "tbr")
+
+
+def add_commands(commands: Any) -> None:
+    parser = arguments.add_command(
+        commands,
+        "moves",
+        moves,
+        "which taxa moved, and from where to where: a shortest sequence of moves from the first "
+        "tree to the second",
+        explanations.metrics(MOVE_METRICS),
+        explanations.terms("agreement forest"),
+        explanations.examples(
+            {
+                "The rSPR moves between two virus segments, and how sure each is": (
+                    "moves examples/segment_ha.nwk examples/segment_na.nwk --shares"
+                ),
+                "TBR moves, which need no roots, with all names and trees": (
+                    "moves examples/primates.nex --metric tbr --format tsv"
+                ),
+            }
+        ),
+    )
+    arguments.add_metric(parser, MOVE_METRICS, "rspr")
+    parser.add_argument(
+        "--format",
+        choices=("table", "tsv", "json"),
+        default="table",
+        help="table shortens large clades; tsv and json have every name and tree; default: table",
+    )
+    parser.add_argument(
+        "--shares",
+        action="store_true",
+        help="add the share of all optimal forests in which each move's block is a block too; "
+        f"without --time-limit, the count stops after {SHARE_SECONDS} s",
+    )
+    parser.add_argument(
+        "--most-forests",
+        type=int,
+        metavar="N",
+        help="for --shares: stop after so many forests, with exit status 3; "
+        f"default: {MOST_FORESTS}",
+    )
+    arguments.add_two_trees(parser)
+
+    parser = arguments.add_command(
+        commands,
+        "network",
+        network,
+        "a network with the fewest reticulations that displays two rooted trees",
+        explanations.terms("reticulation", "extended Newick"),
+        explanations.examples(
+            {
+                "The reassortments between two virus segments": (
+                    "network examples/segment_ha.nwk examples/segment_na.nwk"
+                )
+            }
+        ),
+    )
+    arguments.add_two_trees(parser)
+
+
+def _clade(taxa: Sequence[str]) -> str:
+    counts = (len(taxa), 3, 2) if len(taxa) <= pairs.MOST_NAMES_SHOWN else (3, 2)
+    texts = (pairs.shortened(taxa, count) for count in counts)
+    text = next((text for text in texts if len(text) <= CLADE_WIDTH), pairs.shortened(taxa, 1))
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def _moved(move: Move) -> str:
+    again = len(move.taxa) - len(move.block)
+    notes = [f"{again} moved before"] * bool(again) + ["rerooted"] * move.rerooted
+    return _clade(tuple(dict.fromkeys(move.block + move.taxa))) + (f" ({', '.join(notes)})" if notes else "")
+
+
+def _percent(share: float) -> str:
+    """Only none and all are written as 0% and 100%."""
+    return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _table(steps: list[Move], counted: BlockShares | None) -> str:
+    rows = [["move", "moved", "from beside", "to beside", "share" if counted else ""]]
+    for number, move in enumerate(steps, 1):
+        share = _percent(counted.shares[move.block]) if counted else ""
+        rows.append([str(number), _moved(move), _clade(move.source), _clade(move.target), share])
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def _records(start: str, steps: list[Move], counted: BlockShares | None) -> list[dict[str, Any]]:
+    records = []
+    for number, move in enumerate(steps, 1):
+        names = ("taxa", "source", "target", "block", "rerooted")
+        record = {"move": number, **{name: getattr(move, name) for name in names}}
+        if counted:
+            record["share"] = counted.shares[move.block]
+        before, start = start, move.tree.to_newick()
+        records.append({**record, "tree_before": before, "tree": start})
+    return records
+
+
+def _tsv(records: list[dict[str, Any]], has_shares: bool) -> str:
+    names = ["move", "taxa", "source", "target", "block", "rerooted"]
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow([*names, *["share"] * has_shares, "tree_before", "tree"])
+    for record in records:
+        writer.writerow(
+            as_spreadsheet_text(as_list(cell)) if isinstance(cell, tuple) else cell
+            for cell in record.values()
+        )
+    return text.getvalue().removesuffix("\n")
+
+
+def _moves_text(found: AgreementForest, counted: BlockShares | None, format: str) -> str:
+    steps = found.moves()
+    if format == "table":
+        return _table(steps, counted)
+    records = _records(found.resolutions()[0]._native.to_newick(False), steps, counted)
+    if format == "tsv":
+        return _tsv(records, counted is not None)
+    fields = {**_bounds(found), "moves": records}
+    if counted:
+        fields.update(forests=counted.forests, all_forests=counted.complete)
+    return json.dumps(fields, ensure_ascii=False)
+
+
+def _bounds(found: AgreementForest) -> dict[str, object]:
+    return {
+        "metric": found.metric,
+        "distance": found.distance if found.optimal else None,
+        "lower": found.lower_bound - 1,
+        "upper": found.distance,
+        **pairs.forest_fields(found),
+        **pairs.shared_fields(found),
+    }
+
+
+def _finish(found: AgreementForest, text: str, options: Options) -> int:
+    is_written = outputs.print_result(text)
+    common.tell(f"note: the {found._quantity} is {found._value}")
+    status = pairs.finish(found, "this may not be the fewest possible", options)
+    return status if is_written else BAD_INPUT
+
+
+def moves(options: Options) -> int:
+    if options.most_forests is not None and not options.shares:
+        raise OptionError("--most-forests is for --shares; add that, or leave it out")
+    metric, start = arguments.chosen_metric(options.metric, options), time.monotonic()
+    found, counted = pairs.solve_forest(options, planted=metric.is_planted), None
+    if options.shares and found.optimal:
+        counted = block_shares(
+            found,
+            most_forests=MOST_FORESTS if options.most_forests is None else options.most_forests,
+            time_limit=SHARE_SECONDS if options.time_limit is None else time_left(options, start),
+            threads=options.threads,
+        )
+    text = _moves_text(found, counted, "json" if options.json else options.format)
+    status = _finish(found, text, options)
+    if counted and counted.complete:
+        common.tell(
+            f"note: the shares are of all optimal forests, which number {counted.forests:,}"
+        )
+    elif counted:
+        common.tell(
+            f"the count stopped at its limit: the shares are only of the first {counted.forests:,} "
+            "optimal forests, which are much alike, so 100% proves nothing; raise --most-forests "
+            "or --time-limit"
+        )
+        return status or BOUNDS_ONLY
+    elif options.shares:
+        common.tell("there are no shares, since no forest was proved optimal")
+    return status
+
+
+def network(options: Options) -> int:
+    arguments.chosen_metric("hybridization", options)
+    found = pairs.solve_forest(options, acyclic=True)
+    built = found.network()
+    text = built.to_newick()
+    if options.json:
+        fields = {"reticulations": built.reticulations, "newick": text, **_bounds(found)}
+        text = json.dumps(fields, ensure_ascii=False)
+    return _finish(found, text, options)
