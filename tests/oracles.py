@@ -194,3 +194,30 @@ def contractions(tree):
         if not isinstance(child, str):
             yield (*tree[:at], *child, *tree[at + 1 :])
             yield from ((*tree[:at], less, *tree[at + 1 :]) for less in contractions(child))
+
+
+def clusters(tree):
+    return {frozenset(leaves(node)) for node in subtrees(tree)}
+
+
+def is_acyclic(a, b, blocks):
+    """On binary trees: whether blocks can be taken off one by one, each with no top above its own."""
+
+    def top(tree, block):
+        return min((cluster for cluster in clusters(tree) if block <= cluster), key=len)
+
+    left = [(top(a, set(block)), top(b, set(block))) for block in blocks]
+    while free := [x for x in left if not any(x[0] < y[0] or x[1] < y[1] for y in left)]:
+        left.remove(free[0])
+    return not left
+
+
+def smallest_forests(a, b, rooted, acyclic=False):
+    """Of binary trees."""
+    found = set()
+    for blocks in sorted(convex_characters(a), key=len):
+        if found and len(blocks) > len(next(iter(found))):
+            break
+        if is_forest(a, b, blocks, rooted) and (not acyclic or is_acyclic(a, b, blocks)):
+            found.add(blocks)
+    return found

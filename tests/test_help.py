@@ -64,7 +64,7 @@ def test_help_explains_every_flag_metric_and_method(name):
 
 def test_the_first_help_explains_the_metrics():
     text = build_parser().format_help()
-    assert all(f"{metric.title} distance: " in text for metric in METRICS.values())
+    assert all(f"{metric.heading}: " in text for metric in METRICS.values())
 
 
 @pytest.mark.filterwarnings("always")

@@ -113,6 +113,14 @@ def test_pickles():
     assert stored["pair"].distance == 1
 
 
+def test_pickles_of_moves_and_networks():
+    forest, moves, network, shares = pickle.loads((PROMISED / "history-1.pickle").read_bytes())
+    assert (forest.metric, forest.distance, len(moves)) == ("hybridization", 3, 3)
+    assert pc.rspr_distance(moves[-1].tree, forest.trees[1]) == 0
+    assert (network.reticulations, network.to_newick().count("#H")) == (3, 6)
+    assert shares.complete and set(shares.shares) == set(forest.blocks)
+
+
 def test_a_checkpoint(tmp_path):
     trees, log = [pc.Tree.random(9, seed) for seed in range(6)], tmp_path / "log"
     shutil.copyfile(PROMISED / "checkpoint-1.bin", log)

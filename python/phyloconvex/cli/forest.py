@@ -34,9 +34,6 @@ def add_commands(commands: Any) -> None:
                 "The taxa that stay, and then those that each rSPR move takes": (
                     "forest examples/primates.nex --metric rspr --format blocks"
                 ),
-                "Every optimal forest, one to a line": (
-                    "forest examples/primates.nex --metric rspr --all --format blocks"
-                ),
             }
         ),
     )

@@ -36,8 +36,8 @@ def add_commands(commands: Any) -> None:
         explanations.terms("agreement forest"),
         explanations.examples(
             {
-                "The rSPR moves between two virus segments, and how sure each is": (
-                    "moves examples/segment_ha.nwk examples/segment_na.nwk --shares"
+                "The rSPR moves from a species tree to a gene tree, and how sure each is": (
+                    "moves examples/primates.nex --shares"
                 ),
                 "TBR moves, which need no roots, with all names and trees": (
                     "moves examples/primates.nex --metric tbr --format tsv"
@@ -76,7 +76,8 @@ def add_commands(commands: Any) -> None:
         explanations.examples(
             {
                 "The reassortments between two virus segments": (
-                    "network examples/segment_ha.nwk examples/segment_na.nwk"
+                    "network examples/segment_ha.nwk examples/segment_na.nwk --root-at written "
+                    "--collapse-length 1e-6"
                 )
             }
         ),
@@ -94,7 +95,9 @@ def _clade(taxa: Sequence[str]) -> str:
 def _moved(move: Move) -> str:
     again = len(move.taxa) - len(move.block)
     notes = [f"{again} moved before"] * bool(again) + ["rerooted"] * move.rerooted
-    return _clade(tuple(dict.fromkeys(move.block + move.taxa))) + (f" ({', '.join(notes)})" if notes else "")
+    return _clade(tuple(dict.fromkeys(move.block + move.taxa))) + (
+        f" ({', '.join(notes)})" if notes else ""
+    )
 
 
 def _percent(share: float) -> str:

@@ -61,6 +61,6 @@ class Network(Witness):
         Examples:
             >>> import phyloconvex as pc
             >>> pc.agreement_forest("((a,b),c);", "(a,(b,c));", acyclic=True).network().to_newick()
-            '(((a)#H1,b),(c,#H1));'
+            '((c)#H1,(a,(b,#H1)));'
         """
         return self._newick
