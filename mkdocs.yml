@@ -14,6 +14,8 @@ nav:
   - Tutorial: tutorial.md
   - Guides:
       - Polytomies, weak edges and roots: polytomies.md
+      - Moves and networks: history.md
+      - Pictures: pictures.md
       - Many trees: batches.md
       - Files and names: formats.md
   - Reference:

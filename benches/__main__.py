@@ -6,7 +6,7 @@ import argparse
 import re
 from pathlib import Path
 
-from . import batches, enumeration, families, forests, parsimony, previous, reading, soft
+from . import batches, enumeration, families, forests, history, parsimony, previous, reading, soft
 from .measure import DOCS, Setup, machine
 
 SECTIONS = {
@@ -14,6 +14,7 @@ SECTIONS = {
     "forest-reach": forests.reach,
     "soft": soft.against_rspr,
     "studies": soft.studies,
+    "history": history.run,
     "batches": batches.run,
     "two-state": parsimony.two_state,
     "unrestricted": parsimony.unrestricted,
