@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import random
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -90,6 +91,25 @@ def sample_around(taxa: int, count: int, moves: int, seed: int) -> list[str]:
 def caterpillar(names: Iterable[object]) -> str:
     first, *rest = names
     return "(" * len(rest) + str(first) + "".join(f",{name})" for name in rest) + ";"
+
+
+def ladder_pair(taxa: int, moved: int, seed: int) -> tuple[str, str]:
+    """Two caterpillars, with so many leaves put in other places in the second."""
+    rng, order = random.Random(seed), list(range(taxa))
+    for leaf in rng.sample(order, moved):
+        order.remove(leaf)
+        order.insert(rng.randrange(taxa), leaf)
+    return caterpillar(range(taxa)), caterpillar(order)
+
+
+def clustered_pair(pieces: int, taxa: int, seed: int) -> tuple[str, str]:
+    """Two trees made of unrelated pieces of so many taxa, each hung in the next by a common edge."""
+    trees = ["z", "z"]
+    for piece in range(pieces):
+        for side, tree in enumerate(random_pair(taxa + 1, None, seed * pieces + piece)):
+            named = re.sub(r"\d+", rf"p{piece}t\g<0>t", tree.rstrip(";"))
+            trees[side] = named.replace(f"p{piece}t1t", trees[side])
+    return trees[0] + ";", trees[1] + ";"
 
 
 def read_table(path: Path) -> list[dict[str, str]]:

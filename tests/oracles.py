@@ -201,7 +201,7 @@ def clusters(tree):
 
 
 def is_acyclic(a, b, blocks):
-    """On binary trees: whether blocks can be taken off one by one, each with no top above its own."""
+    """Whether the blocks of binary trees can be taken off one by one, from the top."""
 
     def top(tree, block):
         return min((cluster for cluster in clusters(tree) if block <= cluster), key=len)

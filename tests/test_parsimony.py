@@ -1,11 +1,13 @@
+import json
+
 import pytest
-from benches.trees import random_pair
+from benches.trees import clustered_pair, random_pair
 from hypothesis import given
 from hypothesis import strategies as st
 
 import oracles
 import phyloconvex as pc
-from support import IS_LONG, pairs, python, reference_pairs
+from support import IS_LONG, pairs, public, python, reference_pairs
 from test_forests import with_common_chains
 
 UNRESTRICTED = [{"method": "auto"}, {"method": "convex"}]
@@ -64,6 +66,49 @@ def test_the_chain_rule_alone_keeps_the_distance():
         stats = pc.optimal_character(*pair, reductions=["chain"]).stats
         shrunk += stats["kernel_taxa"] < stats["taxa"]
     assert shrunk > 30
+
+
+@pytest.mark.parametrize(("pieces", "taxa"), [(2, 3), (2, 4), (3, 5), (5, 4), (2, 12)])
+def test_the_cluster_rule_alone_keeps_the_distance(pieces, taxa):
+    split = 0
+    for seed in range(5000 if IS_LONG else 100):
+        pair = clustered_pair(pieces, taxa, seed)
+        expected = distance(pair, None, method="convex")
+        if pieces * taxa < 7 and seed < 30:
+            assert expected == oracles.parsimony_distance(*map(oracles.parse, pair), None)
+        assert distance(pair, None, reductions=["cluster"]) == distance(pair, None) == expected
+        split += (
+            pc.optimal_character(*pair, reductions=["cluster"]).stats["kernel_taxa"] <= taxa + 2
+        )
+    assert split > 60
+
+
+def test_enumeration_near_the_tbr_bound_misses_no_optimum():
+    gaps = []
+    for seed in range(20_000 if IS_LONG else 250):
+        pair = random_pair(19 + seed % 10, [None, 8, 14][seed % 3], seed)
+        best, everything = (
+            pc.optimal_character(*pair, method=method) for method in ("auto", "convex")
+        )
+        assert (best.distance, best.optimal) == (everything.distance, True)
+        if best.stats["kernel_taxa"] > 17 and best.method == "branch-and-bound":
+            gaps.append(pc.tbr_distance(*pair) - best.distance)
+    assert all(gaps.count(gap) >= 3 for gap in (0, 1, 2)), gaps
+
+
+@pytest.mark.parametrize("time_limit", [0, 0.01, 0.05])
+def test_the_bounds_of_pieces_add_up_under_a_time_limit(time_limit):
+    pair = clustered_pair(12, 28, 1)
+    best = pc.optimal_character(*pair, time_limit=time_limit)
+    state = oracles.state_of(best.character.blocks)
+    assert best.scores == tuple(pc.parsimony_score(tree, state) for tree in pair)
+    assert best.distance <= pc.mp_distance(*pair) <= best.upper_bound
+
+
+def test_a_flu_bootstrap_sample():
+    trees = pc.read_trees(public("studies/flu_h3_bootstrap.tre"))[:12]
+    expected = json.loads(public("studies/flu_h3_bootstrap.json").read_text())["mp"]
+    assert pc.distance_matrix(trees, "mp").condensed().tolist() == expected
 
 
 @pytest.mark.parametrize("column", COLUMNS)

@@ -15,7 +15,7 @@ from .errors import OptionError, TimeLimitError
 from .tree import TreeLike
 
 ParsimonyMethod = Literal["auto", "convex", "matchings", "contraction"]
-ParsimonyReduction = Literal["subtree", "chain"]
+ParsimonyReduction = Literal["subtree", "chain", "cluster"]
 METHODS: tuple[ParsimonyMethod, ...] = get_args(ParsimonyMethod)
 REDUCTIONS: tuple[ParsimonyReduction, ...] = get_args(ParsimonyReduction)
 LEAST_MEMORY_LIMIT = 1 << 16
@@ -82,8 +82,8 @@ def optimal_character(
             matchings and `"contraction"` contracts a tensor network.
         legal: The legality that `"matchings"` enumerates, as in `Matchings`. By default 4.
         memory_limit: The most bytes that contraction may take, at least 65,536.
-        reductions: The only rules that `"auto"` and `"contraction"` may use, out of `"subtree"` and
-            `"chain"`. By default both, though `"chain"` is never used with `states=2`.
+        reductions: The only rules that `"auto"` and `"contraction"` may use, out of `"subtree"`,
+            `"chain"` and `"cluster"`. By default all, though `states=2` uses only the first.
         time_limit: Seconds after which to return the best found so far, with proven bounds. By
             default there is no limit.
         threads: The most threads to use. By default, all cores.

@@ -81,6 +81,7 @@ pub fn optimal_character(
             memory_limit: request.memory_limit,
             subtree_rule: uses(&request.reductions, "subtree"),
             chain_rule: uses(&request.reductions, "chain"),
+            cluster_rule: uses(&request.reductions, "cluster"),
         };
         let NamedInstance { pair, names } = NamedInstance::new(
             &a.0,

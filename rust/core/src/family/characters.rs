@@ -32,6 +32,8 @@ pub struct CharacterRule {
     min_taxa: u32,
     states: Option<StateCounts>,
     covering: bool,
+    /// For each node whether its edge is scarce, and how many of those may be unmarked.
+    scarce: Option<(Vec<bool>, i32)>,
 }
 
 impl CharacterRule {
@@ -60,7 +62,14 @@ impl CharacterRule {
             .filter(|entry| *entry.0 != NONE)
             .for_each(|(&taxon, node)| leaf[taxon as usize] = node);
         let layout = Arc::new(Layout { shape, taxon, leaf });
-        Self { layout, leaves_below, min_taxa: min_taxa.max(1), states, covering }
+        Self { layout, leaves_below, min_taxa: min_taxa.max(1), states, covering, scarce: None }
+    }
+
+    /// Keeps the characters that leave at most `most` of these edges unmarked, given in preorder.
+    /// Their number goes in `tally`, so that of the states must not be constrained.
+    pub(crate) fn with_scarce_edges(self, is_scarce: Vec<bool>, most: usize) -> Self {
+        debug_assert!(self.states.is_none());
+        Self { scarce: Some((is_scarce, most as i32)), ..self }
     }
 }
 
@@ -93,6 +102,10 @@ impl Rule for CharacterRule {
             if !in_reach || (node == 0 && !(started - least).is_multiple_of(step)) {
                 return None;
             }
+        }
+        if let Some((is_scarce, most)) = &self.scarce {
+            finished += i32::from(is_scarce[node] && !marked);
+            (finished <= *most).then_some(())?;
         }
         Some(State {
             marked,

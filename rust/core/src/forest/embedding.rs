@@ -3,7 +3,7 @@
 use super::Forest;
 use crate::tree::{Binary, NONE};
 
-pub(super) struct Embedding {
+pub(crate) struct Embedding {
     /// The block that uses the edge above each node, or [`NONE`].
     pub rising: Vec<u32>,
     /// The highest node of each block, or [`NONE`] if it is empty.

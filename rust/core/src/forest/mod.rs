@@ -22,6 +22,7 @@ mod resolution;
 mod result;
 
 pub use check::{is_agreement_forest, number_blocks};
+pub(crate) use embedding::Embedding;
 pub use history::{NamedMove, moves_of_trees, network_of_trees};
 pub use hybrid::{ROOTED_TIPPING_POINT, UNROOTED_TIPPING_POINT};
 pub use named::{NamedForest, NamedForests, is_forest_of_trees, resolve_trees, solve_trees};

@@ -12,10 +12,11 @@
 
 use super::auto::Auto;
 use super::price::{Listing, Wanted};
-use super::reduce::{Piece, join_pieces, real_common_edges, split};
+use super::reduce::join_pieces;
 use super::result::Goal;
 use super::{Forest, Reductions, Stats, invalid_forest, is_agreement_forest};
 use crate::control::Control;
+use crate::tree::pieces::{Piece, real_common_edges, split};
 use crate::tree::{Instance, NONE};
 use crate::{Error, Result};
 

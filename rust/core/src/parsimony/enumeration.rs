@@ -15,16 +15,24 @@ use crate::family::{
     CharacterRule, DEFAULT_MEMORY_LIMIT, Family, Legality, MatchingRule, Painter, Rule, Shape,
     TailStart, Walk,
 };
+use crate::forest::{Embedding, Forest};
 use crate::tree::{Binary, CoreTree, NONE};
 use crate::{Error, Result};
 
 /// Far beyond what can finish; it bounds the memory of a run with a time limit.
 pub const MAX_ENUMERATION_TAXA: usize = 1000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Candidates {
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Candidates<'a> {
     /// Convex characters with at least two taxa in each state.
     Convex,
+    /// Those of them that may come within so much of the bound that this agreement forest gives.
+    ///
+    /// Its blocks have the same scores on both trees. The other tree's score passes their sum by at
+    /// most the bound, and this tree's by at least its mutations on edges that no block uses. Of any
+    /// k edges that lie in no state, more than k/2 can be mutations at once. So for a slack of s,
+    /// fewer than 2s edges, or none, lie in neither a block nor a state.
+    ConvexNear(&'a Forest, usize),
     /// The covering ones among them, coloured red and blue.
     Covering,
     /// Legal matchings of the core tree, coloured red and blue.
@@ -103,12 +111,13 @@ impl Enumeration {
         } else {
             let entry_of =
                 numbering(low.postorder().into_iter().filter(|&node| low.is_leaf(node)).collect());
-            let rule = CharacterRule::in_given_order(
-                &low.restrict(&entry_of, taxa),
-                2,
-                None,
-                candidates == Candidates::Covering,
-            );
+            let is_covering = matches!(candidates, Candidates::Covering);
+            let mut rule =
+                CharacterRule::in_given_order(&low.restrict(&entry_of, taxa), 2, None, is_covering);
+            if let Candidates::ConvexNear(forest, slack) = candidates {
+                rule = rule
+                    .with_scarce_edges(unused_edges(low, forest), (2 * slack).saturating_sub(1));
+            }
             (Family::new(rule, DEFAULT_MEMORY_LIMIT), entry_of)
         };
         let shape = family.rule().shape();
@@ -124,7 +133,7 @@ impl Enumeration {
         }
         Ok(Self {
             cut,
-            kind: if candidates == Candidates::Convex {
+            kind: if matches!(candidates, Candidates::Convex | Candidates::ConvexNear(..)) {
                 RowKind::Labelled
             } else {
                 RowKind::Coloured
@@ -148,7 +157,7 @@ impl Enumeration {
         let (count, each) =
             (self.count as f64, if self.kind == RowKind::Coloured { 3e-9 } else { 8e-9 });
         // Scoring, and painting the tails.
-        count * each + count.powf(0.65) * 1e-6
+        if self.count == u64::MAX { f64::INFINITY } else { count * each + count.powf(0.65) * 1e-6 }
     }
 
     fn painter(&self) -> Box<dyn Painter> {
@@ -174,6 +183,16 @@ impl Enumeration {
             best: Mutex::default(),
         }))
     }
+}
+
+/// An enumeration for each of the search's directions.
+pub(super) fn prepare(
+    search: &Search,
+    candidates: Candidates,
+    control: &Control,
+) -> Result<Vec<Enumeration>> {
+    let directions = search.directions().into_iter();
+    directions.map(|(low, high)| Enumeration::new(low, high, candidates, control)).collect()
 }
 
 /// An enumeration under way. Threads claim its ranks a share at a time.
@@ -253,6 +272,17 @@ pub(super) fn run(
         }
     }
     outcome
+}
+
+/// For each node in preorder, whether no block uses its edge. The root's two edges count as one.
+fn unused_edges(tree: &Binary, forest: &Forest) -> Vec<bool> {
+    let (rising, half) = (Embedding::new(tree, forest).rising, tree.kids(tree.root())[1]);
+    let mut is_unused = Vec::new();
+    Shape::unfold(tree.root(), |node| {
+        is_unused.push(rising[node as usize] == NONE && node != half && node != tree.root());
+        (!tree.is_leaf(node)).then(|| tree.kids(node))
+    });
+    is_unused
 }
 
 /// The same unrooted tree, written to end in a subtree of about half its taxa, and that subtree's

@@ -22,6 +22,16 @@ impl Fitch {
 
     /// The score on a binary tree.
     pub fn score_binary(tree: &Binary, states: &[u32]) -> usize {
+        if states.iter().all(|&state| state < u64::BITS) {
+            let mut sets = Vec::with_capacity(tree.node_count());
+            sets.extend(states.iter().map(|&state| 1_u64 << state));
+            let is_union = |&(_, left, right): &(usize, usize, usize)| {
+                let (x, y) = (sets[left], sets[right]);
+                sets.push(if x & y == 0 { x | y } else { x & y });
+                x & y == 0
+            };
+            return tree.joins().filter(is_union).count();
+        }
         let order = tree.postorder();
         let arities = order.iter().map(|&node| if tree.is_leaf(node) { 0 } else { 2 });
         Self::run(arities, order.iter().filter_map(|&node| states.get(node as usize).copied()))

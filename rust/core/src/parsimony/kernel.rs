@@ -40,7 +40,8 @@ pub(super) fn lift(low: &Binary, states: &[u32]) -> Vec<u32> {
         source.push(sets.len());
         sets.push(if shared.is_empty() { [&x[..], y].concat() } else { shared });
     }
-    let mut lifted = vec![sets[source[low.root() as usize]][0]; low.node_count()];
+    let first = sets[source[low.root() as usize]].first().copied().unwrap_or(0);
+    let mut lifted = vec![first; low.node_count()];
     for (node, left, right) in low.joins().rev() {
         for kid in [left, right] {
             let set = &sets[source[kid]];

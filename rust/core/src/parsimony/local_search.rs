@@ -8,17 +8,16 @@ use crate::control::Control;
 /// As measured on one machine. It only decides how time is shared, never a result.
 const SECONDS_PER_MOVE: f64 = 3e-7;
 
-/// Coolings of growing length, in both directions.
+/// Coolings of growing length, in each direction.
 pub(super) struct LocalSearch<'a> {
-    annealers: [Annealer<'a>; 2],
+    annealers: Vec<Annealer<'a>>,
     length: u64,
 }
 
 impl<'a> LocalSearch<'a> {
     pub fn new(search: &Search<'a>, two_state: bool) -> Self {
-        let annealers = search
-            .directions()
-            .map(|(low, high)| Annealer::new(low, high, if two_state { 2 } else { 64 }));
+        let anneal = |(low, high)| Annealer::new(low, high, if two_state { 2 } else { 64 });
+        let annealers = search.directions().into_iter().map(anneal).collect();
         Self { annealers, length: 10 * search.pair.taxa() as u64 }
     }
 

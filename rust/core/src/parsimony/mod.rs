@@ -1,7 +1,6 @@
 //! Parsimony scores, and the parsimony distance between two unrooted binary trees.
 
 mod anneal;
-mod auto;
 mod contraction;
 mod enumeration;
 mod fitch;
@@ -10,6 +9,11 @@ mod local_search;
 mod scores;
 mod search;
 mod sliced;
+mod small;
+mod split;
+mod tbr_bound;
+mod two_state;
+mod unrestricted;
 
 pub use enumeration::MAX_ENUMERATION_TAXA;
 pub use fitch::{Fitch, natural_extension};
@@ -54,6 +58,8 @@ pub struct Options {
     pub subtree_rule: bool,
     /// Whether `Auto` shortens common chains, which is proved safe for unrestricted characters.
     pub chain_rule: bool,
+    /// Whether `Auto` splits the pair at common edges, which is exact for unrestricted characters.
+    pub cluster_rule: bool,
 }
 
 impl Options {
@@ -64,6 +70,7 @@ impl Options {
             memory_limit: DEFAULT_MEMORY_LIMIT,
             subtree_rule: true,
             chain_rule: true,
+            cluster_rule: true,
         }
     }
 }
@@ -113,8 +120,11 @@ pub fn solve(pair: &Instance, options: &Options, control: &Control) -> Result<Wi
     if search.is_open() {
         until_time_up(match candidates {
             Some(candidates) => enumerate(&mut search, candidates, control),
-            None if options.method == Method::Auto => auto::solve(&mut search, options, control),
-            None => contract(&mut search, options.memory_limit, control),
+            None if options.method != Method::Auto => {
+                contract(&mut search, options.memory_limit, control)
+            }
+            None if options.two_state => two_state::solve(&mut search, options, control),
+            None => unrestricted::solve(&mut search, options, control),
         })?;
     }
     let score = |pair: &Instance, states: &[u32]| {
@@ -137,15 +147,12 @@ pub fn solve(pair: &Instance, options: &Options, control: &Control) -> Result<Wi
 
 /// The paper's method: every candidate of both trees, with no reductions and no bounds.
 fn enumerate(search: &mut Search, candidates: Candidates, control: &Control) -> Result<()> {
-    let [first, second] =
-        search.directions().map(|(low, high)| Enumeration::new(low, high, candidates, control));
-    let (first, second) = (first?, second?);
+    let enumerations = enumeration::prepare(search, candidates, control)?;
+    let seconds: f64 = enumerations.iter().map(Enumeration::seconds).sum();
     search.method =
         if matches!(candidates, Candidates::Matchings(_)) { "matchings" } else { "convex" };
-    control.report(|progress| {
-        progress.forecast = Some((first.seconds() + second.seconds()) / control.threads() as f64)
-    });
-    enumeration::run(&[first, second], search, false, control)?;
+    control.report(|progress| progress.forecast = Some(seconds / control.threads() as f64));
+    enumeration::run(&enumerations, search, false, control)?;
     search.upper = search.value;
     Ok(())
 }

@@ -16,8 +16,16 @@ pub struct Stats {
     pub slices: u64,
     /// The most bytes that contraction held in tables.
     pub table_bytes: u64,
-    /// Taxa left after the reductions.
+    /// Taxa in the largest piece left after the reductions.
     pub kernel_taxa: u64,
+}
+
+impl Stats {
+    pub(super) fn add(&mut self, other: &Self) {
+        self.characters += other.characters;
+        self.moves += other.moves;
+        self.kernel_taxa = self.kernel_taxa.max(other.kernel_taxa);
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -27,8 +35,8 @@ pub(super) struct Search<'a> {
     pub value: usize,
     /// A proven bound on the distance.
     pub upper: usize,
-    /// Whether `upper` takes account of the TBR distance.
-    pub is_bounded: bool,
+    /// Whether only characters that score more on the second tree count.
+    pub is_directed: bool,
     pub stats: Stats,
     /// The method that gave the answer.
     pub method: &'static str,
@@ -51,7 +59,7 @@ impl<'a> Search<'a> {
             states: vec![0; taxa],
             value: 0,
             upper,
-            is_bounded: false,
+            is_directed: false,
             stats,
             method: "reductions",
         }
@@ -61,15 +69,16 @@ impl<'a> Search<'a> {
         self.value < self.upper
     }
 
-    /// The tree that is to score less and the tree that is to score more, both ways round.
-    pub fn directions(&self) -> [(&'a Binary, &'a Binary); 2] {
-        [(&self.pair.a, &self.pair.b), (&self.pair.b, &self.pair.a)]
+    /// The tree that is to score less and the tree that is to score more, in each direction that counts.
+    pub fn directions(&self) -> Vec<(&'a Binary, &'a Binary)> {
+        let (a, b) = (&self.pair.a, &self.pair.b);
+        [(a, b), (b, a)][..if self.is_directed { 1 } else { 2 }].to_vec()
     }
 
     /// Scores a character afresh on both trees, and keeps it if it is the best.
     pub fn offer(&mut self, states: Vec<u32>, control: &Control) {
-        let value = Fitch::score_binary(&self.pair.a, &states)
-            .abs_diff(Fitch::score_binary(&self.pair.b, &states));
+        let [a, b] = [&self.pair.a, &self.pair.b].map(|tree| Fitch::score_binary(tree, &states));
+        let value = if self.is_directed { b.saturating_sub(a) } else { a.abs_diff(b) };
         if value > self.value {
             (self.value, self.states) = (value, states);
             self.report(value, control);

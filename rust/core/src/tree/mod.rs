@@ -9,8 +9,8 @@ mod core_tree;
 mod edit;
 mod generate;
 mod instance;
-
 mod multifurcating;
+pub(crate) mod pieces;
 mod subtrees;
 pub mod taxa;
 

@@ -16,12 +16,12 @@
 //! If f(A+) = f(A) + 1, the second sum is no smaller than the first, and otherwise no greater. In
 //! both cases A adds f(A+) - 1. Splitting and joining take O(n), besides the searches.
 
-use super::pieces::{Piece, common_edges, join_pieces, split};
 use crate::Result;
 use crate::control::Control;
 use crate::error::until_time_up;
 use crate::forest::result::Goal;
 use crate::forest::{Forest, Stats};
+use crate::tree::pieces::{Piece, common_edges, split};
 use crate::tree::{Instance, NONE};
 
 /// Pieces with fewer taxa than this, in all, are not worth a thread.
@@ -117,4 +117,26 @@ pub(in crate::forest) fn solve_by_clusters(
     }
     let forests = solved.iter().rev().map(|solved| (&solved.leaves[..], &solved.forest));
     Ok(Some(join_pieces(pair, forests, bounds.0)))
+}
+
+/// The forest of the whole from those of its pieces, given from the largest piece outward with what
+/// their leaves stand for. A port that two of them have passes its block on.
+pub(in crate::forest) fn join_pieces<'a>(
+    pair: &Instance,
+    forests: impl Iterator<Item = (&'a [u32], &'a Forest)>,
+    lower: usize,
+) -> Forest {
+    let (mut label, mut blocks) = (vec![NONE; pair.a.node_count()], 0);
+    for (leaves, forest) in forests {
+        let inherited =
+            leaves.iter().zip(&forest.block_of).find(|&(&leaf, _)| label[leaf as usize] != NONE);
+        let (joined, joined_label) =
+            inherited.map_or((NONE, NONE), |(&leaf, &block)| (block, label[leaf as usize]));
+        for (&leaf, &block) in leaves.iter().zip(&forest.block_of) {
+            label[leaf as usize] = if block == joined { joined_label } else { blocks + block };
+        }
+        blocks += forest.size as u32;
+    }
+    label.truncate(pair.taxa());
+    Forest::from_labels(label, blocks as usize, lower)
 }

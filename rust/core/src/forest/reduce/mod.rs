@@ -3,12 +3,10 @@
 mod align;
 mod chain;
 mod cluster;
-mod pieces;
 mod three_two;
 
 pub(super) use align::align;
-pub(super) use cluster::solve_by_clusters;
-pub(super) use pieces::{Piece, join_pieces, real_common_edges, split};
+pub(super) use cluster::{join_pieces, solve_by_clusters};
 
 use super::Forest;
 use super::result::Goal;

@@ -2,11 +2,10 @@
 //!
 //! Common clusters are found by Day's (1985) interval test, and all pieces are built in O(n).
 
-use crate::forest::Forest;
-use crate::tree::{Binary, Instance, NONE};
+use super::{Binary, Instance, NONE};
 
 /// A part of the pair between common edges.
-pub(in crate::forest) struct Piece {
+pub(crate) struct Piece {
     pub pair: Instance,
     /// What each leaf stands for: a taxon, or the common edge above that node of the first tree.
     pub leaves: Vec<u32>,
@@ -69,35 +68,13 @@ fn edges_where(
 }
 
 /// For each inner node of `a` with a non-trivial piece right below it, its twin in `b`.
-pub(super) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
+pub(crate) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
     edges_where(pair, |_, kids, twin| kids.iter().any(|&kid| twin[kid] == NONE))
 }
 
 /// The same for every common edge that is soft in neither tree, however trivial.
-pub(in crate::forest) fn real_common_edges(pair: &Instance) -> Vec<(usize, usize)> {
+pub(crate) fn real_common_edges(pair: &Instance) -> Vec<(usize, usize)> {
     edges_where(pair, |node, _, twin| !pair.a.is_soft(node as u32) && !pair.b.is_soft(twin[node]))
-}
-
-/// The forest of the whole from those of its pieces, given from the largest piece outward with what
-/// their leaves stand for. A port that two of them have passes its block on.
-pub(in crate::forest) fn join_pieces<'a>(
-    pair: &Instance,
-    forests: impl Iterator<Item = (&'a [u32], &'a Forest)>,
-    lower: usize,
-) -> Forest {
-    let (mut label, mut blocks) = (vec![NONE; pair.a.node_count()], 0);
-    for (leaves, forest) in forests {
-        let inherited =
-            leaves.iter().zip(&forest.block_of).find(|&(&leaf, _)| label[leaf as usize] != NONE);
-        let (joined, joined_label) =
-            inherited.map_or((NONE, NONE), |(&leaf, &block)| (block, label[leaf as usize]));
-        for (&leaf, &block) in leaves.iter().zip(&forest.block_of) {
-            label[leaf as usize] = if block == joined { joined_label } else { blocks + block };
-        }
-        blocks += forest.size as u32;
-    }
-    label.truncate(pair.taxa());
-    Forest::from_labels(label, blocks as usize, lower)
 }
 
 /// Cuts `tree` above `tops`; the last piece holds the root. `leaf_of` gives the leaf number of each
@@ -134,7 +111,7 @@ fn assign_pieces(tree: &Binary, tops: impl ExactSizeIterator<Item = usize>) -> V
 }
 
 /// The pieces, farthest from the largest first.
-pub(in crate::forest) fn split(pair: &Instance, edges: &[(usize, usize)]) -> Vec<Piece> {
+pub(crate) fn split(pair: &Instance, edges: &[(usize, usize)]) -> Vec<Piece> {
     let in_a = assign_pieces(&pair.a, edges.iter().map(|edge| edge.0));
     let in_b = assign_pieces(&pair.b, edges.iter().map(|edge| edge.1));
     let parents = pair.a.parents();
