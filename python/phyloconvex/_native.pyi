@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
-    "CONTRACTION_MEMORY_LIMIT",
+    "SOLVER_MEMORY_LIMIT",
     "FAMILY_MEMORY_LIMIT",
     "ROOTED_TIPPING_POINT",
     "UNROOTED_TIPPING_POINT",
@@ -43,7 +43,7 @@ VERSION: str
 UNROOTED_TIPPING_POINT: float
 ROOTED_TIPPING_POINT: float
 FAMILY_MEMORY_LIMIT: int
-CONTRACTION_MEMORY_LIMIT: int
+SOLVER_MEMORY_LIMIT: int
 
 @final
 class Tree:
@@ -234,8 +234,7 @@ class Batch:
         self,
         pairs: tuple[str, list[int], list[int]],
         ranges: list[tuple[int, int]],
-        time_limit: float | None,
-        threads: int,
+        limits: tuple[float | None, int, int],
         deliver: Callable[[NDArray[np.int64]], object],
     ) -> None: ...
 

@@ -15,6 +15,9 @@ from .errors import MissingExtraError, OptionError, PhyloconvexWarning
 
 Legality = int | Literal["full"]
 MOST_THREADS = 1024
+LEAST_MEMORY_LIMIT = 1 << 16
+#: By default a forest's solver may take this much for each thread, and for at least two.
+BYTES_PER_THREAD = 1_000_000_000
 
 
 def warn(message: str) -> None:
@@ -83,6 +86,13 @@ def thread_count(threads: int | None) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def memory(memory_limit: int | None, threads: int) -> int:
+    """The bytes for the solvers of all threads together."""
+    if memory_limit is None:
+        return BYTES_PER_THREAD * max(threads, 2)
+    return whole_number("memory_limit, in bytes,", memory_limit, LEAST_MEMORY_LIMIT)
 
 
 def seconds(time_limit: object) -> float | None:

@@ -126,11 +126,18 @@ def _duration(seconds: float) -> str:
 
 
 class Limits:
-    """What the native solvers read their deadline and threads from, and report to."""
+    """What the native solvers read their deadline, threads and memory from, and report to."""
 
-    def __init__(self, time_limit: float | None, threads: int | None, reporter: Reporter) -> None:
+    def __init__(
+        self,
+        time_limit: float | None,
+        threads: int | None,
+        reporter: Reporter,
+        memory_limit: int | None = None,
+    ) -> None:
         self.time_limit = _options.seconds(time_limit)
         self.threads = _options.thread_count(threads)
+        self.memory_limit = _options.memory(memory_limit, self.threads)
         self._reporter, self._may_warn = reporter, time_limit is None
 
     def watch(self, bounds: tuple[int, int] | None, forecast: float | None) -> None:

@@ -101,6 +101,6 @@ class PhyloconvexWarning(UserWarning):
     """Something that the user should know, though the call goes on.
 
     Among its causes are a rooted metric on a tree marked `[&U]`, inner edges of length zero, absent
-    outgroup taxa, a dropped last tree, a forest search that falls back to branching, and a
+    outgroup taxa, a dropped last tree, a forest search that falls back to a weaker method, and a
     parsimony search predicted to take over an hour. Each function lists its own.
     """

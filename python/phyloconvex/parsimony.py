@@ -18,7 +18,6 @@ ParsimonyMethod = Literal["auto", "convex", "matchings", "contraction"]
 ParsimonyReduction = Literal["subtree", "chain", "cluster"]
 METHODS: tuple[ParsimonyMethod, ...] = get_args(ParsimonyMethod)
 REDUCTIONS: tuple[ParsimonyReduction, ...] = get_args(ParsimonyReduction)
-LEAST_MEMORY_LIMIT = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,7 @@ def optimal_character(
     method: ParsimonyMethod = "auto",
     *,
     legal: _options.Legality | None = None,
-    memory_limit: int = _native.CONTRACTION_MEMORY_LIMIT,
+    memory_limit: int = _native.SOLVER_MEMORY_LIMIT,
     reductions: ParsimonyReduction | Iterable[ParsimonyReduction] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -122,14 +121,11 @@ def optimal_character(
         common_taxa=_options.flag("common_taxa", common_taxa),
         method=method,
         legal=None if legal is None else (_options.legality(legal),),
-        memory_limit=_options.whole_number(
-            "memory_limit, in bytes,", memory_limit, LEAST_MEMORY_LIMIT
-        ),
         reductions=_options.check_rules(reductions, REDUCTIONS),
     )
     trees = checked_pair(a, b, (False, False), request.common_taxa, ignore_case)
     with Reporter(progress, "parsimony distance") as reporter:
-        limits = Limits(time_limit, threads, reporter)
+        limits = Limits(time_limit, threads, reporter, memory_limit)
         character, scores, upper, chosen, stats = _native.optimal_character(
             trees[0]._native, trees[1]._native, request, limits
         )

@@ -44,6 +44,10 @@ class Metric(NamedTuple):
     def is_planted(self) -> bool:
         return self.rooting == "planted"
 
+    def memory(self, memory_limit: int | None, threads: int) -> int:
+        """The bytes for a batch. Contraction fills what it is given, so its default does not grow."""
+        return _options.memory(memory_limit, threads if self.is_forest else 1)
+
     def check_best_root(self) -> None:
         if not self.is_rooted:
             raise OptionError(

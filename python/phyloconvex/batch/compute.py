@@ -105,6 +105,7 @@ def distance_matrix(
     share_topologies: bool = True,
     best_root: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> DistanceMatrix:
     """The distance between every two `trees`, or from each of them to each of `others`.
 
@@ -133,6 +134,8 @@ def distance_matrix(
             which. Without `others` every tree is compared with every tree, and the matrix need not
             be symmetric.
         ignore_case: Match names that differ only in case.
+        memory_limit: The most bytes for the solvers' tables, shared among the threads. By default
+            2 GB, and for the forest metrics at least 1 GB for each thread.
 
     Returns:
         Proven bounds for each pair, with the distances in `values` if all are exact.
@@ -180,6 +183,7 @@ def distance_matrix(
     bad = _tree_errors([rows, columns or []], metric, rerooted)
 
     job = Job(every, metric, common_taxa, _options.seconds(time_limit), [], None, rerooted)
+    job.memory_limit = measure.memory(memory_limit, threads)
     is_shared = _options.flag("share_topologies", share_topologies)
     keys = job.batch.representatives() if is_shared else list(range(len(every)))
     keys = [-1 - position if position in bad else key for position, key in enumerate(keys)]

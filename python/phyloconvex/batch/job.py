@@ -39,6 +39,7 @@ class Job:
     columns: list[int] | None
     #: The side of each pair, 0 or 1, that takes its best root.
     rerooted: int | None = None
+    memory_limit: int = _native.SOLVER_MEMORY_LIMIT
 
     @cached_property
     def batch(self) -> _native.Batch:
@@ -83,4 +84,4 @@ class Job:
 
     def solve(self, ranges: Ranges, threads: int, deliver: Deliver) -> None:
         pairs = ("within" if self.columns is None else "between", self.rows, self.columns or [])
-        self.batch.solve(pairs, ranges, self.time_limit, threads, deliver)
+        self.batch.solve(pairs, ranges, (self.time_limit, threads, self.memory_limit), deliver)

@@ -88,6 +88,7 @@ class _Request(NamedTuple):
     common_taxa: bool
     best_root: bool
     ignore_case: bool
+    memory_limit: int
 
 
 class _Chunk:
@@ -139,7 +140,7 @@ class _Chunk:
             cautions.check_common_taxa(self.trees)
 
     def solve(self, request: _Request) -> list[PairResult]:
-        metric, threads, time_limit, common_taxa, best_root, _ = request
+        metric, threads, time_limit, common_taxa, best_root, _, memory_limit = request
         batch = native_batch(self.trees, metric.name, common_taxa, 1 if best_root else None)
         may_be_soft = [metric.may_be_soft(tree, False) for tree in self.trees]
         twin = batch.representatives()
@@ -154,8 +155,7 @@ class _Chunk:
         batch.solve(
             ("zipped", [a for a, _ in pairs], [b for _, b in pairs]),
             [(0, len(pairs))],
-            time_limit,
-            threads,
+            (time_limit, threads, memory_limit),
             deliver,
         )
 
@@ -188,6 +188,7 @@ def solve_pairs(
     common_taxa: bool = False,
     best_root: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> Iterator[PairResult]:
     """The distance of each pair in a stream, lazily and in bounded memory.
 
@@ -207,6 +208,8 @@ def solve_pairs(
         best_root: For `"rspr"`, give the second tree of each pair the root that minimises the
             distance.
         ignore_case: Match names that differ only in case.
+        memory_limit: The most bytes for the solvers' tables, shared among the threads. By default
+            2 GB, and for the forest metrics at least 1 GB for each thread.
 
     Returns:
         An iterator over the results, in input order. Threads may share it, and each result goes to
@@ -229,13 +232,15 @@ def solve_pairs(
         raise OptionError("pairs must be a list or stream of pairs of trees, such as [(a, b)]")
     if best_root := _options.flag("best_root", best_root):
         metric_named(metric).check_best_root()
+    measure, threads = metric_named(metric), _options.thread_count(threads)
     request = _Request(
-        metric_named(metric),
-        _options.thread_count(threads),
+        measure,
+        threads,
         _options.seconds(time_limit),
         _options.flag("common_taxa", common_taxa),
         best_root,
         _options.flag("ignore_case", ignore_case),
+        measure.memory(memory_limit, threads),
     )
     return Locked(_solve(iter(pairs), request))
 

@@ -106,6 +106,13 @@ def add_solver_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--threads", type=int, metavar="N", help="how many threads to use; default: all cores"
     )
+    group.add_argument(
+        "--memory-limit",
+        type=size,
+        metavar="BYTES",
+        help="the most memory for the solvers of all threads, such as 500M; default: 2G, and for "
+        "forests at least 1G a thread",
+    )
     group.add_argument("--quiet", action="store_true", help="show no progress")
 
 
@@ -137,6 +144,8 @@ def add_two_trees(parser: argparse.ArgumentParser) -> None:
 def solver_arguments(options: Options) -> dict[str, Any]:
     shared = ("common_taxa", "ignore_case", "time_limit", "threads")
     limits = {name: getattr(options, name) for name in shared}
+    if options.memory_limit is not None:
+        limits["memory_limit"] = options.memory_limit
     best_root = {"best_root": True} if options.root_at == "best" else {}
     return {**limits, **best_root, "progress": False if options.quiet else None}
 

@@ -114,7 +114,10 @@ def time_left(options: Options, start: float) -> float | None:
 
 
 def _print_others(first: forests.AgreementForest, options: Options, start: float) -> int:
-    others, count = starting_with(first, time_left(options, start), options.threads), 1
+    others, count = (
+        starting_with(first, time_left(options, start), options.threads, options.memory_limit),
+        1,
+    )
     gap = "" if options.json or options.format == "blocks" else "\n"
     next(others)
     try:

@@ -181,6 +181,7 @@ def moves(options: Options) -> int:
             most_forests=MOST_FORESTS if options.most_forests is None else options.most_forests,
             time_limit=SHARE_SECONDS if options.time_limit is None else time_left(options, start),
             threads=options.threads,
+            memory_limit=options.memory_limit,
         )
     text = _moves_text(found, counted, "json" if options.json else options.format)
     status = _finish(found, text, options)

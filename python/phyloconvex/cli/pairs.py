@@ -54,12 +54,6 @@ def add_commands(commands: Any) -> None:
         metavar="K",
         help="for --method matchings: try only K-legal ones; a number, or full; default: 4",
     )
-    parser.add_argument(
-        "--memory-limit",
-        type=arguments.size,
-        metavar="BYTES",
-        help="the most memory for the contraction of mp2, such as 500M; default: 2G",
-    )
     arguments.add_two_trees(parser)
 
 
@@ -153,15 +147,11 @@ def distance(options: Options) -> int:
             f"use one of {', '.join(methods)}"
         )
     settings = {"method": options.method, **arguments.solver_arguments(options)}
-    extra = {
-        name: value
-        for name in ("legal", "memory_limit")
-        if (value := getattr(options, name)) is not None
-    }
+    extra = {} if options.legal is None else {"legal": options.legal}
     result: forests.AgreementForest | parsimony.OptimalCharacter
     if metric.is_forest:
         if extra:
-            raise OptionError("--legal and --memory-limit are for --metric mp2")
+            raise OptionError("--legal is for --metric mp2")
         with bounds_on_interrupt(is_forest=True, shown=options):
             result = forests.agreement_forest(
                 a, b, planted=metric.is_planted, acyclic=metric.is_acyclic, **settings

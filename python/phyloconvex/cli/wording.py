@@ -89,8 +89,12 @@ _ENDINGS = {
     "; pass time_limit (--time-limit) to get a witness and bounds": (
         "; give --time-limit to get a witness and bounds"
     ),
-    "; pass time_limit (--time-limit) to get them, or collapse fewer edges": (
-        "; give --time-limit to get them, or collapse fewer edges"
+    "; pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), "
+    "or collapse fewer edges": (
+        "; give --time-limit to get them, raise --memory-limit, or collapse fewer edges"
+    ),
+    "; raise memory_limit (--memory-limit), or collapse fewer edges": (
+        "; raise --memory-limit, or collapse fewer edges"
     ),
     "the original time_limit (--time-limit), which upgrades this version 1 file, "
     "and then with any other": (

@@ -25,10 +25,8 @@ MOST_FORESTS = 10_000
 class _OptimalForests:
     """Unlike a generator, it can go on after Ctrl-C."""
 
-    def __init__(
-        self, solve: Callable[[], AgreementForest], time_limit: float | None, threads: int | None
-    ) -> None:
-        self._solve, self._limits = solve, Limits(time_limit, threads, Reporter(False, ""))
+    def __init__(self, solve: Callable[[], AgreementForest], limits: Limits) -> None:
+        self._solve, self._limits = solve, limits
         self._first: AgreementForest | None = None
         self._others: _native.OtherForests | None = None
         self._given = 0
@@ -64,6 +62,10 @@ class _OptimalForests:
         )
 
 
+def _silent(time_limit: float | None, threads: int | None, memory_limit: int | None) -> Limits:
+    return Limits(time_limit, threads, Reporter(False, ""), memory_limit)
+
+
 def optimal_forests(
     a: TreeLike,
     b: TreeLike,
@@ -76,6 +78,7 @@ def optimal_forests(
     progress: ProgressOption = None,
     common_taxa: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> Iterator[AgreementForest]:
     """Every smallest agreement forest of two trees, each once, found as it is asked for.
 
@@ -94,6 +97,7 @@ def optimal_forests(
         progress: As for `agreement_forest`, while the first forest is sought.
         common_taxa: Compare only the taxa that both trees have.
         ignore_case: Match names that differ only in case.
+        memory_limit: As for `agreement_forest`.
 
     Returns:
         An iterator of optimal forests. It can go on after Ctrl-C, and threads may share it.
@@ -128,15 +132,16 @@ def optimal_forests(
         threads=threads,
         progress=progress,
         common_taxa=common_taxa,
+        memory_limit=memory_limit,
     )
-    return Locked(_OptimalForests(solve, time_limit, threads))
+    return Locked(_OptimalForests(solve, _silent(time_limit, threads, memory_limit)))
 
 
 def starting_with(
-    forest: AgreementForest, time_limit: float | None, threads: int | None
+    forest: AgreementForest, time_limit: float | None, threads: int | None, memory_limit: int | None
 ) -> Iterator[AgreementForest]:
     """An optimal forest, and then all others of its trees."""
-    return _OptimalForests(lambda: forest, time_limit, threads)
+    return _OptimalForests(lambda: forest, _silent(time_limit, threads, memory_limit))
 
 
 @dataclass(frozen=True)
@@ -167,6 +172,7 @@ def block_shares(
     most_forests: int = MOST_FORESTS,
     time_limit: float | None = None,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> BlockShares:
     """How sure a forest's blocks are: the share of all optimal forests that have each.
 
@@ -179,6 +185,7 @@ def block_shares(
         most_forests: Stop after so many forests.
         time_limit: Stop after so many seconds. By default there is no limit.
         threads: The most threads to use. By default, all cores.
+        memory_limit: As for `agreement_forest`.
 
     Returns:
         The shares, with how many forests were counted and whether those were all.
@@ -201,7 +208,7 @@ def block_shares(
     moved, counts = set(forest.blocks[stays:]), Counter[tuple[str, ...]]()
     counted, complete = 0, False
     with suppress(TimeLimitError):
-        for other in starting_with(forest, time_limit, threads):
+        for other in starting_with(forest, time_limit, threads, memory_limit):
             if counted == most_forests:
                 break
             counted += 1

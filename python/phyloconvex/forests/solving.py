@@ -38,6 +38,7 @@ def agreement_forest(
     best_root: bool = False,
     ignore_case: bool = False,
     acyclic: bool = False,
+    memory_limit: int | None = None,
 ) -> AgreementForest:
     """A smallest agreement forest of two trees, or the best found within `time_limit`.
 
@@ -74,6 +75,8 @@ def agreement_forest(
             distance is then the hybridization number. Implies `planted` unless `rooted` is given.
             Needs `"auto"` or `"branch-and-price"`, and excludes `best_root` and the chain and 3-2
             rules.
+        memory_limit: The most bytes for the search's tables, shared among the threads. By default,
+            1 GB for each thread and at least 2 GB.
 
     Returns:
         A valid forest, which is a smallest one if it is `optimal`.
@@ -86,7 +89,7 @@ def agreement_forest(
 
     Warns:
         PhyloconvexWarning: Inner edges have length zero, `common_taxa` drops names that nearly
-            match, or tangled polytomies make the search fall back to branching.
+            match, or a lack of memory makes the search fall back to a weaker method.
         PhyloconvexWarning: The root of a tree marked `[&U]` is used.
 
     Examples:
@@ -126,7 +129,7 @@ def agreement_forest(
     uses_roots = (rooted or planted, (rooted or planted) and not best_root)
     trees = checked_pair(a, b, uses_roots, common_taxa, ignore_case)
     with Reporter(progress, "forest size") as reporter:
-        limits = Limits(time_limit, threads, reporter)
+        limits = Limits(time_limit, threads, reporter, memory_limit)
         lower, blocks, texts, soft, rerooted, stats = _native.agreement_forest(
             trees[0]._native, trees[1]._native, problem, search, limits
         )
@@ -156,7 +159,7 @@ def proved(forest: AgreementForest, time_limit: float | None) -> AgreementForest
     if time_limit is None:
         raise LimitError(
             f"part of these trees is too large or too tangled to search, which leaves {bounds}; "
-            "compare fewer taxa, or collapse fewer edges"
+            "raise memory_limit (--memory-limit), or collapse fewer edges"
         )
     raise TimeLimitError(
         f"the time limit passed with {bounds}; see .result, or raise time_limit", forest
@@ -173,6 +176,7 @@ def tbr_distance(
     progress: ProgressOption = None,
     common_taxa: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> int:
     """The tree bisection and reconnection (TBR) distance between two trees.
 
@@ -193,6 +197,8 @@ def tbr_distance(
             off. A function gets a `Progress` a few times a second, and stops the run by raising.
         common_taxa: Compare only the taxa that both trees have.
         ignore_case: Match names that differ only in case.
+        memory_limit: The most bytes for the search's tables, shared among the threads. By default,
+            1 GB for each thread and at least 2 GB.
 
     Returns:
         The exact distance.
@@ -205,7 +211,7 @@ def tbr_distance(
 
     Warns:
         PhyloconvexWarning: Inner edges have length zero, `common_taxa` drops names that nearly
-            match, or tangled polytomies make the search fall back to branching.
+            match, or a lack of memory makes the search fall back to a weaker method.
 
     Examples:
         >>> import phyloconvex as pc
@@ -223,6 +229,7 @@ def tbr_distance(
         progress=progress,
         common_taxa=common_taxa,
         ignore_case=ignore_case,
+        memory_limit=memory_limit,
     )
     return proved(forest, time_limit).distance
 
@@ -238,6 +245,7 @@ def rspr_distance(
     common_taxa: bool = False,
     best_root: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> int:
     """The rooted subtree prune and regraft (rSPR) distance between two rooted trees.
 
@@ -261,6 +269,8 @@ def rspr_distance(
             `agreement_forest(a, b, best_root=True).root` says which that is. Needs `"auto"` or
             `"branch-and-price"`.
         ignore_case: Match names that differ only in case.
+        memory_limit: The most bytes for the search's tables, shared among the threads. By default,
+            1 GB for each thread and at least 2 GB.
 
     Returns:
         The exact distance.
@@ -273,7 +283,7 @@ def rspr_distance(
 
     Warns:
         PhyloconvexWarning: Inner edges have length zero, `common_taxa` drops names that nearly
-            match, or tangled polytomies make the search fall back to branching.
+            match, or a lack of memory makes the search fall back to a weaker method.
         PhyloconvexWarning: The root of a tree marked `[&U]` is used.
 
     Examples:
@@ -294,6 +304,7 @@ def rspr_distance(
         progress=progress,
         common_taxa=common_taxa,
         ignore_case=ignore_case,
+        memory_limit=memory_limit,
         best_root=best_root,
     )
     return proved(forest, time_limit).distance
@@ -308,6 +319,7 @@ def hybridization_number(
     progress: ProgressOption = None,
     common_taxa: bool = False,
     ignore_case: bool = False,
+    memory_limit: int | None = None,
 ) -> int:
     """The fewest reticulations in a network that displays two rooted trees.
 
@@ -324,6 +336,8 @@ def hybridization_number(
             off. A function gets a `Progress` a few times a second, and stops the run by raising.
         common_taxa: Compare only the taxa that both trees have.
         ignore_case: Match names that differ only in case.
+        memory_limit: The most bytes for the search's tables, shared among the threads. By default,
+            1 GB for each thread and at least 2 GB.
 
     Returns:
         The exact number.
@@ -354,6 +368,7 @@ def hybridization_number(
         progress=progress,
         common_taxa=common_taxa,
         ignore_case=ignore_case,
+        memory_limit=memory_limit,
     )
     return proved(forest, time_limit).distance
 

@@ -62,10 +62,10 @@ impl Batch {
         py: Python<'_>,
         pairs: (String, Vec<u32>, Vec<u32>),
         ranges: Vec<(u64, u64)>,
-        time_limit: Option<f64>,
-        threads: usize,
+        limits: (Option<f64>, usize, usize),
         deliver: Py<PyAny>,
     ) -> PyResult<()> {
+        let (time_limit, threads, memory_limit) = limits;
         let pairs = match pairs.0.as_str() {
             "within" => Pairs::Within(pairs.1),
             "between" => Pairs::Between(pairs.1, pairs.2),
@@ -80,7 +80,16 @@ impl Batch {
         let outcome = watched(
             py,
             |py, _| flush(py),
-            |control| batch::run(&self.0, &pairs, &ranges, time_limit, &mailboxes, control),
+            |control| {
+                batch::run(
+                    &self.0,
+                    &pairs,
+                    &ranges,
+                    time_limit,
+                    &mailboxes,
+                    &control.with_memory(memory_limit),
+                )
+            },
         );
         let last = flush(py);
         outcome.and(last)

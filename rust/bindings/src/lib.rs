@@ -31,7 +31,7 @@ mod _native {
         solvers::optimal_character,
         tree::Tree,
     };
-    use phyloconvex_core::{family, forest, parsimony, simd};
+    use phyloconvex_core::{control, family, forest, simd};
     use pyo3::prelude::*;
 
     #[pymodule_export]
@@ -43,7 +43,7 @@ mod _native {
     #[pymodule_export]
     const FAMILY_MEMORY_LIMIT: usize = family::DEFAULT_MEMORY_LIMIT;
     #[pymodule_export]
-    const CONTRACTION_MEMORY_LIMIT: usize = parsimony::DEFAULT_MEMORY_LIMIT;
+    const SOLVER_MEMORY_LIMIT: usize = control::DEFAULT_MEMORY;
 
     /// The vector instructions in use, which are chosen at run time.
     ///

@@ -19,8 +19,8 @@ import_exception!(phyloconvex.errors, PhyloconvexError);
 import_exception!(phyloconvex.errors, PhyloconvexWarning);
 
 const FALLBACK: &CStr = c"part of this comparison is too large, or its polytomies too tangled, to price within \
-600 MB and any time limit, so it falls back to branching, which may not finish. The bounds still hold; \
-pass time_limit (--time-limit) to get them, or collapse fewer edges";
+the memory and time limits, so it falls back to a weaker method, which may not finish. The bounds still hold; \
+pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), or collapse fewer edges";
 
 pub fn raise(error: Error) -> PyErr {
     let text = error.to_string();

@@ -16,6 +16,7 @@ use crate::tree::Tree;
 pub struct Limits {
     time_limit: Option<f64>,
     threads: usize,
+    memory_limit: usize,
     /// Called with the bounds and the predicted seconds, either of which may be `None`.
     watch: Py<PyAny>,
 }
@@ -29,7 +30,14 @@ impl Limits {
         watched(
             py,
             |py, progress| self.watch.call1(py, (progress.bounds, progress.forecast)).map(drop),
-            |control| work(&control.with_threads(self.threads).with_time_limit(self.time_limit)),
+            |control| {
+                work(
+                    &control
+                        .with_threads(self.threads)
+                        .with_memory(self.memory_limit)
+                        .with_time_limit(self.time_limit),
+                )
+            },
         )
     }
 }
@@ -51,7 +59,6 @@ pub struct CharacterRequest {
     method: String,
     /// The default if absent; inside, `None` is full legality.
     legal: Option<(Option<u32>,)>,
-    memory_limit: usize,
     reductions: Option<Vec<String>>,
 }
 
@@ -78,7 +85,6 @@ pub fn optimal_character(
                 "contraction" => parsimony::Method::Contraction,
                 name => return Err(unknown_method(name)),
             },
-            memory_limit: request.memory_limit,
             subtree_rule: uses(&request.reductions, "subtree"),
             chain_rule: uses(&request.reductions, "chain"),
             cluster_rule: uses(&request.reductions, "cluster"),

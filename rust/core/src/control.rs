@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Result};
 
+/// For all threads of a call together, in bytes.
+pub const DEFAULT_MEMORY: usize = 2_000_000_000;
 const POLL_INTERVAL: Duration = Duration::from_millis(40);
 
 /// What a running solver knows so far.
@@ -68,6 +70,7 @@ pub struct Control<'a> {
     /// How many more checks may pass.
     steps: Option<&'a AtomicU64>,
     threads: usize,
+    memory: Option<usize>,
     monitor: Option<&'a Monitor<'a>>,
     silent: bool,
 }
@@ -79,6 +82,20 @@ impl<'a> Control<'a> {
 
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Limits the solvers' large tables to so many bytes.
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// For one of `sharers` parts of the work that run at once, with its share of threads and memory.
+    pub fn shared_by(self, sharers: usize) -> Self {
+        self.with_threads(self.threads() / sharers).with_memory(self.memory() / sharers)
+    }
+
+    pub fn memory(&self) -> usize {
+        self.memory.unwrap_or(DEFAULT_MEMORY)
     }
 
     /// Ends `seconds` from now, or at the present deadline if that is sooner.

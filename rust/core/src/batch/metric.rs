@@ -81,12 +81,10 @@ impl Metric {
         }
     }
 
-    /// `sharers` is the number of such calls that may be running at once.
     pub(super) fn bounds(
         &self,
         pair: &Instance,
         best_root: bool,
-        sharers: usize,
         control: &Control,
     ) -> Result<Bounds> {
         let WitnessKind::Character { two_state } = self.witness else {
@@ -98,9 +96,7 @@ impl Metric {
             };
             return Ok(Bounds { lower: found.lower - 1, upper: found.size - 1 });
         };
-        let mut options = parsimony::Options::new(two_state);
-        options.memory_limit /= sharers;
-        let witness = parsimony::solve(pair, &options, control)?;
+        let witness = parsimony::solve(pair, &parsimony::Options::new(two_state), control)?;
         Ok(Bounds { lower: witness.distance(), upper: witness.upper })
     }
 }

@@ -83,7 +83,7 @@ pub fn run(
     let (next, next_worker) = (AtomicU64::new(0), AtomicU64::new(0));
     let workers = (mailboxes.len() as u64).min(total).max(1) as usize;
     // Threads that would have no pair of their own help with another's.
-    let each = control.silenced().with_threads(mailboxes.len() / workers);
+    let each = control.silenced().with_threads(mailboxes.len()).shared_by(workers);
     control.on_workers(workers, || {
         let (mailbox, mut scratch, mut at) =
             (&mailboxes[next_worker.fetch_add(1, Relaxed) as usize], Instance::default(), 0);
@@ -97,7 +97,6 @@ pub fn run(
             let number = ranges[at].end - (ends[at] - claimed);
             let (bounds, taxa) = match sample.solve(
                 pairs.get(number),
-                workers,
                 &mut scratch,
                 &each.with_time_limit(time_limit),
             ) {

@@ -90,15 +90,11 @@ impl Sample {
     pub(super) fn solve(
         &self,
         [first, second]: [usize; 2],
-        sharers: usize,
         scratch: &mut Instance,
         control: &Control,
     ) -> Result<(Bounds, usize)> {
         self.load(first, second, scratch)?;
-        Ok((
-            self.metric.bounds(scratch, self.comparison.best_root, sharers, control)?,
-            scratch.named_taxa(),
-        ))
+        Ok((self.metric.bounds(scratch, self.comparison.best_root, control)?, scratch.named_taxa()))
     }
 
     /// Whether two of the trees have a polytomy among the taxa compared. Fails, naming the cause,

@@ -31,7 +31,9 @@ impl Auto<'_> {
             let solve_piece = |piece: &Instance,
                                goal: Goal,
                                others: Option<(usize, usize)>,
-                               stats: &mut Stats| {
+                               stats: &mut Stats,
+                               control: &Control| {
+                let solver = Auto { control, ..*self };
                 // What is wanted of the whole is wanted of the last piece, less the others.
                 let goal = others.map_or(goal, |(lower, upper)| Goal {
                     floor: whole.less(upper).floor,
@@ -40,9 +42,9 @@ impl Auto<'_> {
                 let others = others.map(|(lower, upper)| (lower + set_aside, upper + set_aside));
                 match self.memo.filter(|_| others.is_none()) {
                     Some(memo) => {
-                        memo.recall_or(piece, goal, || self.solve_piece(piece, goal, None, stats))
+                        memo.recall_or(piece, goal, || solver.solve_piece(piece, goal, None, stats))
                     }
-                    None => self.solve_piece(piece, goal, others, stats),
+                    None => solver.solve_piece(piece, goal, others, stats),
                 }
             };
             if rules.cluster
@@ -51,7 +53,7 @@ impl Auto<'_> {
             {
                 return Ok(forest);
             }
-            solve_piece(kernel, Goal::OPTIMUM, Some((0, 0)), stats)
+            solve_piece(kernel, Goal::OPTIMUM, Some((0, 0)), stats, self.control)
         })
     }
 

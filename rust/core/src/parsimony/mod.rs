@@ -36,7 +36,6 @@ pub const COMPARISON: Comparison = Comparison {
     ..Comparison::new(Rooting::Unrooted)
 };
 
-pub const DEFAULT_MEMORY_LIMIT: usize = 2_000_000_000;
 /// The legality with which enumeration measures fastest.
 pub const DEFAULT_LEGALITY: Legality = Legality::UpTo(4);
 
@@ -52,8 +51,6 @@ pub enum Method {
 pub struct Options {
     pub two_state: bool,
     pub method: Method,
-    /// For contraction's tables, in bytes.
-    pub memory_limit: usize,
     /// Whether `Auto` and `Contraction` shrink common subtrees.
     pub subtree_rule: bool,
     /// Whether `Auto` shortens common chains, which is proved safe for unrestricted characters.
@@ -67,7 +64,6 @@ impl Options {
         Self {
             two_state,
             method: Method::Auto,
-            memory_limit: DEFAULT_MEMORY_LIMIT,
             subtree_rule: true,
             chain_rule: true,
             cluster_rule: true,
@@ -120,10 +116,8 @@ pub fn solve(pair: &Instance, options: &Options, control: &Control) -> Result<Wi
     if search.is_open() {
         until_time_up(match candidates {
             Some(candidates) => enumerate(&mut search, candidates, control),
-            None if options.method != Method::Auto => {
-                contract(&mut search, options.memory_limit, control)
-            }
-            None if options.two_state => two_state::solve(&mut search, options, control),
+            None if options.method != Method::Auto => contract(&mut search, control),
+            None if options.two_state => two_state::solve(&mut search, control),
             None => unrestricted::solve(&mut search, options, control),
         })?;
     }
@@ -157,13 +151,13 @@ fn enumerate(search: &mut Search, candidates: Candidates, control: &Control) -> 
     Ok(())
 }
 
-fn contract(search: &mut Search, memory_limit: usize, control: &Control) -> Result<()> {
+fn contract(search: &mut Search, control: &Control) -> Result<()> {
     // Contraction has no witness to show until a whole slice is done.
     let mut local = control.seconds_left().map(|_| LocalSearch::new(search, true));
     if let Some(local) = &mut local {
         local.run(search, 0.0, control)?;
     }
-    let plan = match (Contraction::plan(search, memory_limit, control)?, local) {
+    let plan = match (Contraction::plan(search, control)?, local) {
         (Some(plan), _) => plan,
         (None, Some(mut local)) => return local.run(search, f64::INFINITY, control),
         (None, None) => return Err(Error::Limit("these trees differ too much to contract; pass time_limit (--time-limit) to get a witness and bounds".into())),

@@ -1,12 +1,12 @@
 //! The default method for two states: a witness by local search, TBR distance above it, and the
 //! cheapest exact method for any gap between them.
 
+use super::DEFAULT_LEGALITY;
 use super::contraction::Contraction;
 use super::enumeration::{self, Candidates, Enumeration};
 use super::local_search::LocalSearch;
 use super::search::Search;
 use super::tbr_bound::TbrBound;
-use super::{DEFAULT_LEGALITY, Options};
 use crate::Result;
 use crate::control::Control;
 
@@ -19,7 +19,7 @@ const TBR_SECONDS: f64 = 1.0;
 /// Past this many taxa the counts of candidates overflow, and enumeration is out of reach.
 const MOST_COUNTED: usize = 90;
 
-pub(super) fn solve(search: &mut Search, options: &Options, control: &Control) -> Result<()> {
+pub(super) fn solve(search: &mut Search, control: &Control) -> Result<()> {
     let taxa = search.pair.taxa();
     let (mut enumerations, mut seconds) = (Vec::new(), f64::INFINITY);
     if taxa <= MOST_COUNTED {
@@ -41,8 +41,8 @@ pub(super) fn solve(search: &mut Search, options: &Options, control: &Control) -
             local.run(search, seconds.min(1e-8 * (taxa as f64).powi(3)), control)?;
         }
         if search.is_open() {
-            contraction = Contraction::plan(search, options.memory_limit, control)?
-                .filter(|plan| plan.seconds() < seconds);
+            contraction =
+                Contraction::plan(search, control)?.filter(|plan| plan.seconds() < seconds);
             seconds = contraction.as_ref().map_or(seconds, Contraction::seconds);
         }
     }

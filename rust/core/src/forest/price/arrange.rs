@@ -3,7 +3,7 @@
 use crate::tree::{Binary, Instance};
 
 /// The total depth of the leaves, to which the size of the circuit is proportional.
-fn total_depth(tree: &Binary) -> u64 {
+pub(super) fn total_depth(tree: &Binary) -> u64 {
     let real = (0..).zip(tree.sizes()).filter(|&(node, _)| !tree.is_soft(node));
     real.map(|(_, size)| u64::from(size)).sum()
 }

@@ -56,12 +56,22 @@ impl Inverse {
         );
     }
 
+    /// An odd number of cache lines keeps a place's entries out of each other's way.
+    fn next_stride(&self) -> usize {
+        (((self.size + self.size / 4) / 8 + 2) | 1) * 8
+    }
+
+    /// The most memory that it takes while it grows by one line.
+    pub fn bytes_to_grow(&self) -> usize {
+        let more = if self.size == self.stride { self.next_stride().pow(2) } else { 0 };
+        size_of::<f64>() * (self.entries.len() + more)
+    }
+
     /// Adds a constraint with its slack basic. `places` are the basic columns that use it.
     pub fn grow(&mut self, places: &[usize]) {
         let size = self.size;
         if size == self.stride {
-            // An odd number of cache lines keeps a place's entries out of each other's way.
-            let stride = (((size + size / 4) / 8 + 2) | 1) * 8;
+            let stride = self.next_stride();
             let mut entries = vec![0.0; stride * stride];
             (0..size)
                 .for_each(|line| entries[line * stride..][..size].copy_from_slice(self.line(line)));

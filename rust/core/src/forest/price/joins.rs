@@ -23,6 +23,8 @@ pub(super) struct Joins {
 }
 
 impl Joins {
+    pub const EMPTY: &Self = &Self { edges: Vec::new(), inputs: Vec::new() };
+
     /// Adds a join, and returns the slots that stand for `bases` in its terms. They are taken from
     /// the circuit's `cells`.
     pub fn add<const N: usize>(

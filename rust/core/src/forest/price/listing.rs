@@ -58,7 +58,7 @@ impl Listing {
         let mut pool = Pool::new(pricer.dimensions());
         wanted.optional.iter().for_each(|&taxon| pool.decided.is_optional[taxon as usize] = true);
         blocks.iter().for_each(|block| _ = pool.add(block));
-        let nodes = NodeSolver::new(&*pricer, pool);
+        let nodes = NodeSolver::new(&*pricer, pool, control);
         drop(pricer);
         let kept = wanted.accompanied.map(|taxon| Decision::Edge(taxon as usize, EdgeChoice::Kept));
         let frontier = Frontier::new(kept.into_iter().collect(), duals);

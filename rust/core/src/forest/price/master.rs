@@ -11,10 +11,10 @@
 //! and no proof rests on it.
 
 use super::inverse::Inverse;
-use crate::Result;
 use crate::control::Control;
 use crate::random::Random;
 use crate::tree::NONE;
+use crate::{Error, Result};
 
 /// A variable enters only if its reduced cost is above this.
 const LEAST_REDUCED_COST: f64 = 1e-6;
@@ -211,13 +211,21 @@ impl Master {
                 }
             }
             let Some(entering) = entering else { break };
-            control.check()?;
+            self.check(control)?;
             match self.leaving(entering) {
                 Some(leaving) => self.exchange(entering, leaving),
                 None => self.reduced_cost[entering] = 0.0,
             }
         }
         Ok(())
+    }
+
+    /// Whether there is time for a pivot, and room in a quarter of the memory.
+    fn check(&self, control: &Control) -> Result<()> {
+        if self.inverse.bytes_to_grow() > control.memory() / 4 {
+            return Err(Error::Limit("the master's basis is too large".into()));
+        }
+        control.check()
     }
 
     /// The dual simplex, which takes any positive reduced cost for 0. Says whether it succeeded.
@@ -230,7 +238,7 @@ impl Master {
             let Some((leaving, _)) = negative.min_by(|x, y| x.1.total_cmp(y.1)) else {
                 return Ok(true);
             };
-            control.check()?;
+            self.check(control)?;
             let Some(entering) = self.entering(leaving as usize) else { break };
             self.find_falls(entering);
             self.exchange(entering, leaving as usize);

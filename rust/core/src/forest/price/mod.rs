@@ -36,14 +36,17 @@ use self::tree_search::TreeSearch;
 use super::incumbent::Incumbent;
 use super::resolution::alike_resolutions;
 use super::{Forest, Stats};
-use crate::Result;
 use crate::control::Control;
 use crate::tree::Instance;
+use crate::{Error, Result};
 
-/// The most memory that compiling one piece with polytomies may take.
-const MOST_CIRCUIT_BYTES: usize = 600_000_000;
 /// Polytomies are tangled if compiling takes more than this, besides so much for each taxon.
 const ORDINARY_BYTES: (usize, usize) = (20_000_000, 200_000);
+
+/// The rest of the memory is for the master, the cuts and the trees.
+fn circuit_bytes(control: &Control) -> usize {
+    control.memory() / 2
+}
 
 /// The pricing of one pair.
 enum Compiled {
@@ -52,12 +55,12 @@ enum Compiled {
 }
 
 impl Compiled {
-    /// `None` if it would be too large.
+    /// `None` if polytomies make it too large.
     fn new(pair: &Instance, control: &Control) -> Result<Option<Self>> {
         Ok(if pair.has_polytomy() {
-            soft::compile(pair, MOST_CIRCUIT_BYTES, control)?.map(Box::new).map(Self::Soft)
+            soft::compile(pair, circuit_bytes(control), control)?.map(Box::new).map(Self::Soft)
         } else {
-            binary::compile(pair, control)?.map(Self::Binary)
+            Some(Self::Binary(binary::compile(pair, circuit_bytes(control), control)?))
         })
     }
 
@@ -69,8 +72,8 @@ impl Compiled {
     }
 }
 
-/// Closes the gap between the best forest and its bound, unless the pair is too large or too
-/// tangled to price, which is reported.
+/// Closes the gap between the best forest and its bound, unless that takes too much memory, which is
+/// reported.
 pub(super) fn improve(
     pair: &Instance,
     best: &Incumbent,
@@ -101,7 +104,8 @@ fn run(
     let mut relaxation = Relaxation::new(pricer, best, control);
     let outcome = phases(&mut relaxation, stats);
     stats.pricing_rounds += relaxation.rounds;
-    outcome
+    // Out of memory, the gap is left open.
+    if matches!(outcome, Err(Error::Limit(_))) { Ok(()) } else { outcome }
 }
 
 /// A tangled circuit takes long and may not fit, so a good forest is first sought without it.
@@ -111,7 +115,8 @@ fn compile_soft(
     stats: &mut Stats,
     control: &Control,
 ) -> Result<Option<Compiled>> {
-    let ordinary = (ORDINARY_BYTES.0 + ORDINARY_BYTES.1 * pair.taxa()).min(MOST_CIRCUIT_BYTES / 4);
+    let ordinary =
+        (ORDINARY_BYTES.0 + ORDINARY_BYTES.1 * pair.taxa()).min(circuit_bytes(control) / 4);
     if let Some(circuit) = soft::compile(pair, ordinary, control)? {
         return Ok(Some(Compiled::Soft(Box::new(circuit))));
     }
@@ -129,9 +134,7 @@ fn offer_resolved(
     stats: &mut Stats,
     control: &Control,
 ) -> Result<()> {
-    let Some(circuit) = binary::compile(&alike_resolutions(pair), control)? else {
-        return Ok(());
-    };
+    let circuit = binary::compile(&alike_resolutions(pair), circuit_bytes(control), control)?;
     let own = Incumbent::new(
         Forest { lower: best.lower(), ..Forest::singletons(pair.taxa()) },
         usize::MAX,

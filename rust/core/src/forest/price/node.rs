@@ -38,11 +38,15 @@ pub(super) struct NodeSolver {
 }
 
 impl NodeSolver {
-    pub fn new(pricer: &dyn Pricer, pool: Pool) -> Self {
+    pub fn new(pricer: &dyn Pricer, pool: Pool, control: &Control) -> Self {
         let skeleton = pricer.skeleton();
         Self {
             ancestry: skeleton.pair.acyclic.then(|| Ancestry::new(&skeleton.pair)),
-            staircases: Staircases::new(skeleton.pair.a.node_count(), pricer.joins()),
+            staircases: Staircases::new(
+                skeleton.pair.a.node_count(),
+                pricer.joins(),
+                control.memory() / 8,
+            ),
             pool,
             skeleton,
         }

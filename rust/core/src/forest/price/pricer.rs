@@ -3,6 +3,8 @@
 use super::block::Block;
 use super::joins::Joins;
 use super::skeleton::Skeleton;
+use crate::Result;
+use crate::control::Control;
 use crate::tree::Instance;
 
 /// The worth of one taxon. Costs are integers, so bounds suffer no rounding.
@@ -83,7 +85,7 @@ pub(super) trait Pricer {
     fn joins(&self) -> &Joins;
 
     /// An upper bound on the total profit of any forest in which no two blocks can be merged.
-    fn price(&mut self, costs: &Costs) -> i64;
+    fn price(&mut self, costs: &Costs, control: &Control) -> Result<i64>;
 
     /// Visits profitable blocks of the last pricing. With `packed`, they are the ones whose
     /// profits make up the bound; otherwise the best one for each place where a block can end.

@@ -111,7 +111,7 @@ impl<'a> Relaxation<'a> {
     pub fn price(&mut self) -> Result<i64> {
         self.control.check()?;
         self.rounds += 1;
-        Ok(self.pricer.price(&self.costs))
+        self.pricer.price(&self.costs, self.control)
     }
 
     /// A bound on the saving of any forest that obeys `decided`. It is computed in integers, and

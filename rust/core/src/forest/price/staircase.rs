@@ -13,8 +13,8 @@ use crate::Result;
 use crate::control::Control;
 use crate::tree::{Multifurcating, NONE};
 
-/// Larger trees get no cuts, which keeps the grids within about 150 MB.
-const MOST_NODES: usize = 3000;
+/// Larger trees get no cuts, as their grids would take longer than the rest of the search.
+pub(super) const MOST_NODES: usize = 3000;
 /// What an unused join counts for. Of two staircases, the one with more joins is harder to evade.
 const UNUSED_WEIGHT: f32 = 1e-4;
 /// A cut must be exceeded by this much to be worth a row.
@@ -33,8 +33,11 @@ pub(super) struct Staircases {
 
 impl Staircases {
     /// `None` if there are no joins, or the trees are too large.
-    pub fn new(nodes: usize, joins: &Joins) -> Option<Self> {
-        if joins.edges.is_empty() || nodes > MOST_NODES {
+    pub fn new(nodes: usize, joins: &Joins, most_bytes: usize) -> Option<Self> {
+        if joins.edges.is_empty()
+            || nodes > MOST_NODES
+            || 4 * size_of::<f32>() * nodes * nodes > most_bytes
+        {
             return None;
         }
         let point = |x: u32, y: u32| if x.max(y) == NONE { NONE } else { x * nodes as u32 + y };

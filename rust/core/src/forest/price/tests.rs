@@ -16,7 +16,7 @@ use crate::forest::incumbent::Incumbent;
 use crate::forest::oracle::{Oracle, acyclic_instance, random_instance};
 use crate::forest::{Forest, is_agreement_forest};
 use crate::random::Random;
-use crate::tree::{Binary, Comparison, Instance, NamedInstance, Rooting, Tree};
+use crate::tree::{Binary, Comparison, Instance, NONE, NamedInstance, Rooting, Tree};
 
 fn random_pair(taxa: usize, seed: u64) -> Instance {
     let [a, b] = [2 * seed, 2 * seed + 1].map(|seed| Tree::random(taxa, seed).unwrap());
@@ -66,7 +66,9 @@ fn best_packing(pair: &Instance, costs: &Costs) -> i64 {
 fn pricing_finds_the_best_packing() {
     for seed in 0..600 {
         let (pair, mut random) = (random_pair(2 + seed as usize % 9, seed), Random::new(seed));
-        let circuit = binary::compile(&pair, &Control::default()).unwrap().unwrap();
+        let circuit =
+            binary::compile(&pair, [usize::MAX, 0][seed as usize / 2 % 2], &Control::default())
+                .unwrap();
         let mut pricer = BinaryPricer::new(&circuit);
         let (dimensions, mut costs) = (pricer.dimensions(), Costs::new(pricer.dimensions()));
         let mut draw = || random.below(ONE as usize / 2) as i64;
@@ -80,7 +82,7 @@ fn pricing_finds_the_best_packing() {
                 costs.edge[random.below(dimensions.edges)] = cost;
             }
         }
-        let profit = pricer.price(&costs);
+        let profit = pricer.price(&costs, &Control::default()).unwrap();
         let expected = best_packing(&arranged(&pair), &costs);
         assert_eq!(profit, expected, "seed {seed}");
         let mut collected = 0;
@@ -90,6 +92,35 @@ fn pricing_finds_the_best_packing() {
             collected -= block.edges().map(|edge| costs.edge[edge]).sum::<i64>();
         });
         assert_eq!(collected, profit, "seed {seed}");
+    }
+}
+
+#[test]
+fn pricing_without_a_circuit_gives_the_same_blocks_on_deep_trees() {
+    for seed in 0..12 {
+        let (taxa, mut random, control) = (300, Random::new(seed), Control::default());
+        let [a, b] = [(); 2].map(|()| {
+            let (mut tree, mut tops): (_, Vec<u32>) =
+                (Binary::with_leaves(taxa), (0..taxa as u32).collect());
+            (0..30).for_each(|_| tops.swap(random.below(taxa), random.below(taxa)));
+            let clades: Vec<u32> = tops
+                .chunks(1 + random.below(3))
+                .map(|clade| clade.iter().fold(NONE, |top, &taxon| tree.join(top, taxon)))
+                .collect();
+            clades.into_iter().fold(NONE, |top, clade| tree.join(top, clade));
+            tree
+        });
+        let pair = Instance::new(a, b, [Rooting::Rooted, Rooting::Unrooted][seed as usize % 2]);
+        let [compiled, direct] = [usize::MAX, 0].map(|most_bytes| {
+            let circuit = binary::compile(&pair, most_bytes, &control).unwrap();
+            let (mut pricer, mut random) = (BinaryPricer::new(&circuit), Random::new(seed));
+            let (dimensions, mut costs) = (pricer.dimensions(), Costs::new(pricer.dimensions()));
+            costs.row[dimensions.first_priced..].fill_with(|| random.below(ONE as usize) as i64);
+            let (profit, mut blocks) = (pricer.price(&costs, &control).unwrap(), Vec::new());
+            pricer.for_each_block(false, &mut |block| blocks.push(block.items.clone()));
+            (profit, blocks)
+        });
+        assert!(compiled == direct && direct.1.len() > 20, "seed {seed}");
     }
 }
 
@@ -158,10 +189,10 @@ impl Pricer for Weakened<'_> {
         self.pricer.joins()
     }
 
-    fn price(&mut self, costs: &Costs) -> i64 {
+    fn price(&mut self, costs: &Costs, control: &Control) -> crate::Result<i64> {
         assert!(costs.ties.len() <= self.most_ties);
         let cuts = costs.edge.iter().filter(|&&cost| cost == PROHIBITIVE).count();
-        self.pricer.price(costs) + if cuts < self.least_cuts { 20 * ONE } else { 0 }
+        Ok(self.pricer.price(costs, control)? + if cuts < self.least_cuts { 20 * ONE } else { 0 })
     }
 
     fn for_each_block(&mut self, packed: bool, visit: &mut dyn FnMut(&Block)) {
@@ -242,11 +273,11 @@ fn prohibitive_costs_along_a_deep_path_stop_growing() {
     (0..taxa as u32 - 1).for_each(|join| _ = balanced.join(2 * join, 2 * join + 1));
     (1..taxa as u32).fold(0, |top, taxon| deep.join(top, taxon));
     let (pair, control) = (Instance::new(balanced, deep, Rooting::Rooted), Control::default());
-    let circuit = binary::compile(&pair, &control).unwrap().unwrap();
+    let circuit = binary::compile(&pair, usize::MAX, &control).unwrap();
     let mut pricer = BinaryPricer::new(&circuit);
     let (dimensions, mut costs) = (pricer.dimensions(), Costs::new(pricer.dimensions()));
     costs.row[dimensions.first_priced..].fill(PROHIBITIVE);
-    assert!((1..taxa as i64 * ONE).contains(&pricer.price(&costs)));
+    assert!((1..taxa as i64 * ONE).contains(&pricer.price(&costs, &control).unwrap()));
     // Blocks that only seem free are turned down, and do not keep the heuristic going.
     let best = Incumbent::new(Forest::singletons(taxa), usize::MAX, &|_, _| ());
     Relaxation::new(&mut pricer, &best, &control).complete(Vec::new(), &vec![0.0; taxa]).unwrap();

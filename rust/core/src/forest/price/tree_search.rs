@@ -32,7 +32,7 @@ impl<'a, 'b> TreeSearch<'a, 'b> {
     pub fn new(relaxation: &'a mut Relaxation<'b>, pool: Pool) -> Self {
         Self {
             next_attempt: relaxation.dimensions.taxa as u64,
-            nodes: NodeSolver::new(relaxation.pricer, pool),
+            nodes: NodeSolver::new(relaxation.pricer, pool, relaxation.control),
             relaxation,
             branches: 0,
             tie_branches: 0,

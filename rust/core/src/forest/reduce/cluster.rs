@@ -31,8 +31,9 @@ const LEAST_TAXA_FOR_THREADS: usize = 200;
 const MOST_UNWATCHED_PIECES: usize = 100;
 
 /// Solves one piece: its pair, its goal, the bounds that other pieces add if it is the last.
-pub(in crate::forest) type SolvePiece<'a> =
-    dyn Fn(&Instance, Goal, Option<(usize, usize)>, &mut Stats) -> Result<Forest> + Sync + 'a;
+pub(in crate::forest) type SolvePiece<'a> = dyn Fn(&Instance, Goal, Option<(usize, usize)>, &mut Stats, &Control) -> Result<Forest>
+    + Sync
+    + 'a;
 
 /// A piece's forest, on the leaves that remain.
 struct Solved {
@@ -42,7 +43,13 @@ struct Solved {
 }
 
 impl Piece {
-    fn solve(&self, closed: &[bool], others: (usize, usize), solve: &SolvePiece) -> Result<Solved> {
+    fn solve(
+        &self,
+        closed: &[bool],
+        others: (usize, usize),
+        solve: &SolvePiece,
+        control: &Control,
+    ) -> Result<Solved> {
         let mut stats = Stats::default();
         let mut leaves: Vec<u32> =
             self.leaves.iter().copied().filter(|&leaf| !closed[leaf as usize]).collect();
@@ -50,7 +57,7 @@ impl Piece {
             .then(|| self.pair.restrict(|leaf| !closed[self.leaves[leaf] as usize]).0);
         let pair = open.as_ref().unwrap_or(&self.pair);
         let mut forest =
-            solve(pair, Goal::OPTIMUM, (self.exit == NONE).then_some(others), &mut stats)?;
+            solve(pair, Goal::OPTIMUM, (self.exit == NONE).then_some(others), &mut stats, control)?;
         let Some(port) = leaves.iter().position(|&leaf| leaf == self.exit) else {
             return Ok(Solved { leaves, forest, stats });
         };
@@ -58,7 +65,8 @@ impl Piece {
         let lower = forest.lower - 1;
         if forest.is_optimal() && !forest.is_alone(port) {
             let goal = Goal { floor: lower.max(1), ceiling: forest.size };
-            let without = solve(&pair.restrict(|leaf| leaf != port).0, goal, None, &mut stats)?;
+            let without =
+                solve(&pair.restrict(|leaf| leaf != port).0, goal, None, &mut stats, control)?;
             if without.size < forest.size {
                 leaves.remove(port);
                 return Ok(Solved { leaves, forest: Forest { lower, ..without }, stats });
@@ -94,13 +102,14 @@ pub(in crate::forest) fn solve_by_clusters(
     for wave in pieces.chunk_by(|x, y| x.distance == y.distance) {
         let is_large =
             wave.iter().map(|piece| piece.leaves.len()).sum::<usize>() >= LEAST_TAXA_FOR_THREADS;
-        let control = if is_large { *control } else { control.with_threads(1) };
-        let results = control.map(wave.len(), |index| {
+        let workers = if is_large { control.threads().min(wave.len()) } else { 1 };
+        let each = control.shared_by(workers);
+        let results = control.with_threads(workers).map(wave.len(), |index| {
             // Easy pieces never look at the clock, and are still solved after the deadline.
             if pieces.len() > MOST_UNWATCHED_PIECES {
                 until_time_up(control.check())?;
             }
-            wave[index].solve(&closed, bounds, solve)
+            wave[index].solve(&closed, bounds, solve, &each)
         })?;
         for (piece, result) in wave.iter().zip(results) {
             let crosses = result.leaves.contains(&piece.exit);

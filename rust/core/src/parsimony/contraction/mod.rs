@@ -45,8 +45,8 @@ pub(super) struct Contraction {
 
 impl Contraction {
     /// `None` if the trees are far too different.
-    pub fn plan(search: &Search, memory_limit: usize, control: &Control) -> Result<Option<Self>> {
-        let memory = 0.9 * memory_limit as f64;
+    pub fn plan(search: &Search, control: &Control) -> Result<Option<Self>> {
+        let memory = 0.9 * control.memory() as f64;
         let shared =
             control.with_threads(if search.pair.taxa() < 60 { 1 } else { control.threads() });
         let directions = search.directions();

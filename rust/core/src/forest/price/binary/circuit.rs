@@ -53,6 +53,28 @@ impl Slots {
     pub fn first_cell(self) -> u32 {
         1 + 4 * self.nodes
     }
+
+    pub fn taxa(self) -> usize {
+        self.nodes.div_ceil(2) as usize
+    }
+
+    /// Gives the dual of a node of the first tree, from its heavy child and its closing cell, and
+    /// sets its shift.
+    #[inline]
+    pub fn settle(
+        self,
+        [node, heavy, closing]: [u32; 3],
+        costs: &Costs,
+        values: &mut [i64],
+    ) -> i64 {
+        let (cost, below) = (costs.row[node as usize], values[self.shift(heavy) as usize]);
+        let dual =
+            if cost == PROHIBITIVE { 0 } else { (values[closing as usize] - below - ONE).max(0) };
+        let shift = (below + cost + dual).min(MOST_PATH_COST);
+        values[self.shift(node) as usize] = shift;
+        values[self.minus_shift(node) as usize] = -shift;
+        dual
+    }
 }
 
 pub(in crate::forest::price) struct Circuit {
@@ -61,15 +83,23 @@ pub(in crate::forest::price) struct Circuit {
     pub(super) parents: [Vec<u32>; 2],
     /// Of the second tree.
     pub(super) ancestors: Ancestors,
-    pub(super) program: MaxPlusProgram,
-    pub(super) stages: Vec<Stage>,
+    /// `None` if it would not fit, so that each round works the recurrence out anew.
+    pub(super) compiled: Option<Compiled>,
+}
+
+pub(super) struct Compiled {
+    pub program: MaxPlusProgram,
+    pub stages: Vec<Stage>,
 }
 
 impl Circuit {
-    /// Sets the dual of each node of the first tree, and returns the greatest total profit.
-    pub(super) fn evaluate(&self, costs: &Costs, values: &mut [i64], duals: &mut [i64]) -> i64 {
-        let (second, slots) = (&self.pair.b, Slots { nodes: self.pair.b.node_count() as u32 });
-        let (first_cost, node_cost) = costs.row.split_at(second.node_count());
+    pub(super) fn slots(&self) -> Slots {
+        Slots { nodes: self.pair.b.node_count() as u32 }
+    }
+
+    pub(super) fn set_inputs(&self, costs: &Costs, values: &mut [i64]) {
+        let (second, slots) = (&self.pair.b, self.slots());
+        let node_cost = &costs.row[second.node_count()..];
         let reach = |node: usize| slots.reach(node as u32) as usize;
         values[reach(second.root() as usize)] = 0;
         for (node, left, right) in second.joins().rev() {
@@ -82,20 +112,18 @@ impl Circuit {
                 values[reach(kid)] = if kid < second.leaves() { ONE - cost } else { cost };
             }
         }
+    }
+}
+
+impl Compiled {
+    /// Sets the dual of each inner node of the first tree.
+    pub fn evaluate(&self, slots: Slots, costs: &Costs, values: &mut [i64], duals: &mut [i64]) {
         self.program.joins.set_inputs(&costs.join, values);
-        let (mut start, mut profit) = (0, 0);
-        for stage in &self.stages {
-            self.program.run(start..stage.end as usize, values);
-            start = stage.end as usize;
-            let (node, below) = (stage.node as usize, values[slots.shift(stage.heavy) as usize]);
-            let is_taken = first_cost[node] == PROHIBITIVE;
-            duals[node] =
-                if is_taken { 0 } else { (values[stage.closing as usize] - below - ONE).max(0) };
-            profit += duals[node];
-            let shift = (below + first_cost[node] + duals[node]).min(MOST_PATH_COST);
-            values[slots.shift(stage.node) as usize] = shift;
-            values[slots.minus_shift(stage.node) as usize] = -shift;
+        let mut start = 0;
+        for &Stage { node, heavy, end, closing } in &self.stages {
+            self.program.run(start..end as usize, values);
+            start = end as usize;
+            duals[node as usize] = slots.settle([node, heavy, closing], costs, values);
         }
-        profit
     }
 }

@@ -3,20 +3,27 @@
 
 mod circuit;
 mod compile;
+mod direct;
+mod recurrence;
 
 pub(super) use compile::compile;
 
 pub(super) use self::circuit::Circuit;
+use self::direct::{Evaluator, Witnesses};
 use super::block::Block;
 use super::joins::Joins;
 use super::pricer::{Costs, Dimensions, Pricer};
 use super::skeleton::Skeleton;
+use crate::Result;
+use crate::control::Control;
 use crate::tree::{Instance, NONE};
 
 /// The scratch values of one thread's runs of a circuit.
 pub(super) struct BinaryPricer<'a> {
     circuit: &'a Circuit,
     values: Vec<i64>,
+    /// Only if the circuit is not compiled.
+    witnesses: Witnesses,
     /// The dual of each node of the first tree, from the last pricing.
     duals: Vec<i64>,
     /// The tracing in which each row was last visited.
@@ -28,9 +35,11 @@ pub(super) struct BinaryPricer<'a> {
 impl<'a> BinaryPricer<'a> {
     pub fn new(circuit: &'a Circuit) -> Self {
         let nodes = circuit.pair.a.node_count();
+        let values = circuit.compiled.as_ref().map(|compiled| compiled.program.values());
         Self {
             circuit,
-            values: circuit.program.scratch(),
+            values: vec![0; values.unwrap_or(circuit.slots().first_cell() as usize)],
+            witnesses: Witnesses::default(),
             duals: vec![0; nodes],
             visited: vec![0; 2 * nodes],
             tracings: 0,
@@ -42,7 +51,12 @@ impl<'a> BinaryPricer<'a> {
     fn trace(&mut self, top: usize) {
         let Self { circuit, block, visited, .. } = self;
         let (taxa, nodes) = (circuit.pair.taxa(), circuit.pair.a.node_count());
-        circuit.program.trace(circuit.stages[top - taxa].closing, &self.values, block);
+        if let Some(compiled) = &circuit.compiled {
+            compiled.program.trace(compiled.stages[top - taxa].closing, &self.values, block);
+        } else {
+            self.witnesses.taxa_of(top - taxa, taxa as u32, &mut block.items);
+            block.first_row = block.items.len();
+        }
         self.tracings += 1;
         let mut top_row = 0;
         for (tree, top) in [top as u32, circuit.ancestors.of(&block.items)].into_iter().enumerate()
@@ -91,11 +105,21 @@ impl Pricer for BinaryPricer<'_> {
     }
 
     fn joins(&self) -> &Joins {
-        &self.circuit.program.joins
+        self.circuit.compiled.as_ref().map_or(Joins::EMPTY, |compiled| &compiled.program.joins)
     }
 
-    fn price(&mut self, costs: &Costs) -> i64 {
-        self.circuit.evaluate(costs, &mut self.values, &mut self.duals)
+    fn price(&mut self, costs: &Costs, control: &Control) -> Result<i64> {
+        let Self { circuit, values, duals, .. } = self;
+        circuit.set_inputs(costs, values);
+        if let Some(compiled) = &circuit.compiled {
+            compiled.evaluate(circuit.slots(), costs, values, duals);
+        } else {
+            let mut cells =
+                Evaluator::new(circuit.slots(), values, costs, duals, control.memory() / 2);
+            recurrence::run(&circuit.pair, &circuit.ancestors, &mut cells, control)?;
+            self.witnesses = cells.found;
+        }
+        Ok(duals.iter().sum())
     }
 
     fn for_each_block(&mut self, packed: bool, visit: &mut dyn FnMut(&Block)) {

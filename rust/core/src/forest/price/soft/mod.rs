@@ -19,6 +19,8 @@ use super::block::Block;
 use super::joins::Joins;
 use super::pricer::{Costs, Dimensions, MOST_PATH_COST, ONE, PROHIBITIVE, Pricer, Tie};
 use super::skeleton::Skeleton;
+use crate::Result;
+use crate::control::Control;
 use crate::tree::{Instance, NONE};
 
 /// Paid for a taxon that a block must have, and taken back when the block closes.
@@ -193,7 +195,7 @@ impl Pricer for SoftPricer<'_> {
         &self.circuit.program.joins
     }
 
-    fn price(&mut self, costs: &Costs) -> i64 {
+    fn price(&mut self, costs: &Costs, _: &Control) -> Result<i64> {
         if costs.ties != self.ties {
             self.list_cases(&costs.ties);
         }
@@ -213,7 +215,7 @@ impl Pricer for SoftPricer<'_> {
                 .for_each(|case| case.values[circuit.slots.ascent(stage.node) as usize] = ascent);
             total += profit;
         }
-        total
+        Ok(total)
     }
 
     fn for_each_block(&mut self, packed: bool, visit: &mut dyn FnMut(&Block)) {

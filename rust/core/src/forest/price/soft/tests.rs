@@ -61,7 +61,8 @@ fn pricing_finds_a_block_exactly_when_one_is_profitable() {
             };
             let allowed = agreeing.iter().filter(|&&block| obeys(block));
             let best = allowed.map(|&block| profit(&pricer, &costs, block)).fold(0, i64::max);
-            let (bound, mut found) = (pricer.price(&costs), Vec::new());
+            let (bound, mut found) =
+                (pricer.price(&costs, &Control::default()).unwrap(), Vec::new());
             assert!(bound >= best && (bound > 0) == (best > 0), "seed {seed}");
             pricer.for_each_block(false, &mut |block| found.push(block.clone()));
             assert_eq!(found.is_empty(), best == 0, "seed {seed}");
