@@ -27,6 +27,13 @@ def _shortest_endings(files: set[str]) -> dict[str, str]:
     return {file: endings.get(file, os.path.basename(file)) for file in files}
 
 
+def short_files(files: Sequence[str | None]) -> list[str]:
+    """Each file with as few folders as tell it from the others, or "" where there is none."""
+    known = set(filter(None, files))
+    endings = _shortest_endings(known) if known else {}
+    return [endings[file] if file else "" for file in files]
+
+
 def qualified(trees: Sequence[Tree], files: Sequence[str | None]) -> list[str | None]:
     """Each tree's name or origin, with its file if a tree of another file has the same."""
     sharers: defaultdict[str | None, set[str]] = defaultdict(set)

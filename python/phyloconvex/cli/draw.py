@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import argparse
+import os
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._comparing.cautions import as_pair
 from .._comparing.metrics import METRICS, Metric
 from .._native import match_names
-from ..errors import OptionError
+from ..errors import OptionError, TreeError
 from ..families import Matchings
 from ..forests import agreement_forest
 from ..parsimony import optimal_character
@@ -27,15 +29,27 @@ class _Picture(NamedTuple):
     status: int = EXACT
 
 
+def rows(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("a picture has at least 1 row")
+    return int(text)
+
+
 def add_commands(commands: Any) -> None:
     parser = arguments.add_command(
         commands,
         "draw",
         draw,
-        "a picture of two trees' agreement forest, a character or a matching",
+        "a picture of two trees' agreement forest or network, a character or a matching",
         explanations.metrics(),
         explanations.terms(
-            "agreement forest", "character", "core tree", "matching", "K-legal", "rank"
+            "agreement forest",
+            "reticulation",
+            "character",
+            "core tree",
+            "matching",
+            "K-legal",
+            "rank",
         ),
         explanations.examples(
             {
@@ -61,8 +75,13 @@ def add_commands(commands: Any) -> None:
     subject.add_argument(
         "--metric",
         choices=METRICS,
-        help="draw the forest (tbr, rspr) or character (mp, mp2) that attains this distance;"
-        " default: tbr",
+        help="draw the forest (tbr, rspr, hybridization) or character (mp, mp2) that attains this"
+        " distance; default: tbr",
+    )
+    parser.add_argument(
+        "--network",
+        action="store_true",
+        help="draw a network that displays both trees with the fewest reticulations",
     )
     subject.add_argument("--character", help="draw this character, such as 'a,b|c,d', on one tree")
     subject.add_argument(
@@ -81,58 +100,119 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "--tree", type=arguments.position, metavar="I", help="which one tree of the file, from 1"
     )
+    parser.add_argument(
+        "--names",
+        nargs=2,
+        metavar=("FIRST", "SECOND"),
+        help="what to call the two trees; default: their own names, or their files",
+    )
+    parser.add_argument(
+        "--fold-to",
+        type=rows,
+        metavar="ROWS",
+        help="fold agreeing clades into triangles until this many rows are left, or as few as can"
+        " be; default: 60",
+    )
     arguments.add_two_trees(parser)
+
+
+def _fold_to(options: Options) -> int:
+    from ..plot.style import PAGE_ROWS
+
+    return options.fold_to or PAGE_ROWS
 
 
 def _character(options: Options) -> _Picture:
     from .. import plot
 
-    figure = plot.draw_character(inputs.one_tree(options), options.character)
+    figure = plot.draw_character(
+        inputs.one_tree(options), options.character, fold_to=_fold_to(options)
+    )
     return _Picture(figure, options.character)
 
 
 def _matching(options: Options) -> _Picture:
     from .. import plot
-    from ..plot.style import check_size
+    from ..plot.style import check_rows
 
     family = Matchings(inputs.one_tree(options), options.legal)
-    check_size(len(family.edges) + 1)
+    check_rows(len(family.edges) + 1)
     if options.matching >= family.count:
         raise OptionError(f"there are {family.count} matchings, ranked from 0; choose a lower rank")
     matching = family[options.matching]
     return _Picture(plot.draw_matching(family, matching), str(matching.character()))
 
 
-def _drawable_pair(options: Options, is_rooted: bool) -> tuple[Tree, Tree]:
-    from ..plot.style import check_size
+def _outgroup(asked: list[str], trees: tuple[Tree, Tree], shared: list[str]) -> list[str] | None:
+    """As much of --outgroup as the picture can be rooted on."""
+    outgroup = [shared[at] for at in match_names(asked, shared) if at is not None]
+    if not outgroup:
+        common.tell("note: the trees share no taxon of --outgroup, so it is not in the picture")
+        return None
+    try:
+        for tree in trees:
+            tree.restrict(shared).rooted_on(outgroup)
+    except TreeError:
+        # Collapsing and then resolving can split it. The picture says where its root is.
+        return outgroup[:1]
+    return outgroup
+
+
+def _drawable_pair(options: Options, is_rooted: bool) -> tuple[Tree, Tree, dict[str, Any]]:
+    """The trees, unless they are plainly too large, and the arguments for their picture."""
+    from ..plot.folding import check_foldable
+    from ..plot.sources import tree_names
 
     a, b = inputs.two_trees(options, is_rooted)
-    _, other = as_pair(a, b, options.ignore_case)
-    check_size(sum(at is not None for at in match_names(a.taxa, other.taxa)))
-    return a, b
+    first, second = as_pair(a, b, options.ignore_case)
+    found = match_names(first.taxa, second.taxa)
+    shared = [name for name, at in zip(first.taxa, found) if at is not None]
+    check_foldable((first, second), shared, _fold_to(options))
+    paths = [options.file, options.second or options.file]
+    files = [os.path.abspath(path) if os.path.isfile(path) else None for path in paths]
+    style = {"names": tree_names((a, b), options.names, files), "fold_to": _fold_to(options)}
+    if options.outgroup and not is_rooted:
+        style["outgroup"] = _outgroup(options.outgroup, (first, second), shared)
+    return a, b, style
 
 
 def _best_character(metric: Metric, options: Options) -> _Picture:
-    from .. import plot
+    from ..plot.characters import draw_optimal_character
 
-    a, b = _drawable_pair(options, False)
+    a, b, style = _drawable_pair(options, False)
     with pairs.bounds_on_interrupt(is_forest=False):
         best = optimal_character(a, b, metric.states, **arguments.solver_arguments(options))
     bounds = f"the distance is between {best.distance} and {best.upper_bound}"
-    return _Picture(plot.draw(best), str(best.character), pairs.finish(best, bounds, options))
+    figure = draw_optimal_character(best, heading=metric.heading, **style)
+    return _Picture(figure, str(best.character), pairs.finish(best, bounds, options))
 
 
 def _forest(metric: Metric, options: Options) -> _Picture:
     from .. import plot
 
     planted = options.planted or metric.is_planted
-    a, b = _drawable_pair(options, options.rooted or planted)
+    a, b, style = _drawable_pair(options, options.rooted or planted or metric.is_rooted)
+    solving = arguments.solver_arguments(options)
     with pairs.bounds_on_interrupt(is_forest=True):
         found = agreement_forest(
-            a, b, options.rooted, planted, **arguments.solver_arguments(options)
+            a, b, options.rooted, planted, acyclic=metric.is_acyclic, **solving
         )
     status = pairs.finish(found, pairs.forest_bounds(found), options)
-    return _Picture(plot.draw(found), found.to_newick(), status)
+    shown = found.network() if options.network else found
+    return _Picture(plot.draw(shown, **style), shown.to_newick(), status)
+
+
+def _chosen_metric(options: Options) -> Metric:
+    is_one_tree = options.character is not None or options.matching is not None
+    if options.network and (is_one_tree or options.metric not in (None, "hybridization")):
+        raise OptionError(
+            "--network draws the hybridization number of two trees; "
+            "leave out --metric, --character and --matching"
+        )
+    if options.names and is_one_tree:
+        raise OptionError("--names is for pictures of two trees; leave it out")
+    name = "hybridization" if options.network else options.metric
+    return arguments.chosen_metric(name, options) if name else METRICS["tbr"]
 
 
 def draw(options: Options) -> int:
@@ -142,7 +222,7 @@ def draw(options: Options) -> int:
     if options.json and outputs.is_stdout(options.output):
         raise OptionError("--json and the picture cannot share standard output; name a file")
     outputs.check([options.file, options.second], [options.output])
-    metric = arguments.chosen_metric(options.metric, options) if options.metric else METRICS["tbr"]
+    metric = _chosen_metric(options)
     if options.character is not None:
         picture = _character(options)
     elif options.matching is not None:

@@ -62,6 +62,12 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--plot", metavar="FILE", help="also draw a heat map, as SVG, PNG or PDF")
     parser.add_argument(
+        "--scatter",
+        metavar="FILE",
+        help="also draw the trees as points, coloured by file, by classical multidimensional"
+        " scaling",
+    )
+    parser.add_argument(
         "--checkpoint", metavar="FILE", help="keep finished pairs here, and resume from them"
     )
     parser.add_argument(
@@ -89,14 +95,19 @@ def _check_outputs(options: Options, format: str) -> None:
     """Fails before the work, not after it."""
     from ..batch import phylip
 
-    paths = [options.output or "-", options.plot]
+    paths = [options.output or "-", options.plot, options.scatter]
     if format == "phylip" and not is_stream(paths[0]):
         paths.append(phylip.names_path(options.output))
     outputs.check(options.files + (options.against or []), paths, options.checkpoint)
-    if options.plot:
+    if options.scatter and (options.against or options.root_at == "best"):
+        raise OptionError(
+            "--scatter needs a square, symmetric matrix; "
+            "give all files without --against, and leave out --root-at best"
+        )
+    for path in filter(None, (options.plot, options.scatter)):
         from .. import plot
 
-        plot.picture_format(options.plot)
+        plot.picture_format(path)
 
 
 def _write(found: DistanceMatrix, path: str | None, format: MatrixFormat) -> bool:
@@ -144,6 +155,17 @@ def _give_notes(found: DistanceMatrix, options: Options) -> None:
         common.tell(f"the time limit passed on some pairs, which are given as lower..upper{retry}")
 
 
+def _draw(found: DistanceMatrix, files: list[str | None], options: Options) -> None:
+    from .. import plot
+    from ..batch.labels import short_files
+
+    # With --root-at best and no --against, the columns are the rows again.
+    groups = short_files(files) * (len(found.trees) // len(files))
+    for path, draw in ((options.plot, plot.draw_matrix), (options.scatter, plot.draw_tree_space)):
+        if path:
+            plot.save(draw(found, groups=groups), path)
+
+
 def matrix(options: Options) -> int:
     from ..batch import distance_matrix
     from . import failures, scheduler
@@ -165,10 +187,8 @@ def matrix(options: Options) -> int:
     is_written = _write(found, options.output or None, format)
     _give_notes(found, options)
     has_failures = failures.report(found)
-    if options.plot:
-        from .. import plot
-
-        plot.save(plot.draw_matrix(found), options.plot)
+    if options.plot or options.scatter:
+        _draw(found, trees.files + (others.files if others else []), options)
     if has_failures or not is_written:
         return BAD_INPUT
     return EXACT if found.optimal else BOUNDS_ONLY

@@ -3,16 +3,31 @@
 from __future__ import annotations
 
 from bisect import bisect, insort
-
-from ..tree import Tree
+from collections.abc import Hashable, Sequence
+from typing import Protocol
 
 _ROUNDS = 8
+_EVEN_LEVELS = 20
+
+#: Each node's state or block, or None where it has none.
+States = Sequence[Hashable | None]
+
+
+class Shape(Protocol):
+    """A tree, numbered as in `Tree.parents`."""
+
+    @property
+    def parents(self) -> Sequence[int | None]: ...
+    @property
+    def leaves(self) -> Sequence[int]: ...
+    @property
+    def taxa(self) -> Sequence[str]: ...
 
 
 class Layout:
     """An order for each node's children. Nodes are numbered as in `Tree.parents`."""
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Shape) -> None:
         self.parents = tree.parents
         self.names = dict(zip(tree.leaves, tree.taxa))
         self.children: list[list[int]] = [[] for _ in self.parents]
@@ -55,7 +70,10 @@ class Layout:
                 if children
                 else rows[self.names[node]]
             )
-        return [(1 - height / max(heights[-1], 1), row) for height, row in zip(heights, middles)]
+        # Most nodes of a deep tree are near the leaves, so they get more of the room.
+        tallest = max(heights[-1], 1)
+        power = 1 if tallest <= _EVEN_LEVELS else 0.7
+        return [(1 - (height / tallest) ** power, row) for height, row in zip(heights, middles)]
 
 
 def crossings(left: Layout, right: Layout) -> int:

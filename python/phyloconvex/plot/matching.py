@@ -9,7 +9,8 @@ from .._native import Matching
 from ..errors import OptionError
 from ..families import Matchings
 from ..families.edges import number_nodes
-from .style import NEUTRAL, PALETTE, PLAIN_TEXT, canvas, font_size, printable
+from .lettering import printable, with_fonts
+from .style import NEUTRAL, PALETTE, canvas, font_size
 
 LEVEL_INCHES = 0.45
 MOST_INCHES = 12
@@ -65,7 +66,7 @@ def draw_matching(family: Matchings, matching: Matching) -> Figure:
 
     figure, axes = canvas(len(labels), levels * step + 1.5, f"Matching of size {len(matching)}")
     matched = set(map(frozenset, matching.edges))
-    for is_matched, ink, width in ((False, NEUTRAL, size / 9), (True, PALETTE[1], size / 3.5)):
+    for is_matched, ink, width in ((False, NEUTRAL, size / 9), (True, PALETTE[0], size / 3.5)):
         chosen = (
             ends
             for ends, edge in zip(edges, family.edges)
@@ -78,5 +79,5 @@ def draw_matching(family: Matchings, matching: Matching) -> Figure:
         axes.add_collection(LineCollection(lines, colors=ink, linewidths=width))
     axes.plot(*zip(*points.values()), "o", color="black", markersize=size / 2)
     for node, (x, row) in points.items():
-        axes.text(x + 0.09, row, printable(labels[node]), fontsize=size, va="center", **PLAIN_TEXT)
-    return figure
+        axes.text(x + 0.09, row, printable(labels[node]), fontsize=size, va="center")
+    return with_fonts(figure)

@@ -1,0 +1,141 @@
+"""An agreement forest on its two trees."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+
+from matplotlib.figure import Figure
+
+from .._comparing.metrics import METRICS
+from ..errors import OptionError
+from ..forests import AgreementForest
+from ..forests.result import rooting_name
+from ..scores import natural_partial_extension
+from ..tree import Tree
+from .folding import fold
+from .lettering import counted
+from .looks import choose_looks
+from .panel import Panel
+from .rooting import Outgroup, on_taxa, rooted_alike
+from .sources import tree_names
+from .style import (
+    NEUTRAL,
+    PAGE_ROWS,
+    KeyColours,
+    check_rows,
+    check_taxa,
+    key_line,
+    resolution_notes,
+)
+from .tanglegram import tanglegram
+
+
+def _added_edges(tree: Tree, resolved: Tree) -> set[int]:
+    """The nodes of `resolved` whose clusters `tree` lacks."""
+    place = {name: position for position, name in enumerate(tree.taxa)}
+
+    def clusters(of: Tree) -> list[tuple[int, int]]:
+        """Each node's first place and size, which identify it as `tree` has intervals."""
+        found = [(len(place), 0)] * len(of.parents)
+        for leaf, name in zip(of.leaves, of.taxa):
+            found[leaf] = place[name], 1
+        for node, parent in enumerate(of.parents):
+            if parent is not None:
+                (first, size), (other, more) = found[parent], found[node]
+                found[parent] = min(first, other), size + more
+        return found
+
+    known = set(clusters(tree))
+    return {node for node, cluster in enumerate(clusters(resolved)) if cluster not in known}
+
+
+def _cut(
+    tree: Tree, blocks: Sequence[Sequence[str]], is_planted: bool
+) -> tuple[list[Hashable | None], set[int]]:
+    """Each node's block, if any, and the nodes below cut edges. The first block stayed."""
+    numbers = {name: number for number, block in enumerate(blocks) for name in block}
+    states, parents = list(natural_partial_extension(tree, numbers).states), tree.parents
+    # One block is joined to the root, so that each of the others has a cut above it.
+    reaching = list(states)
+    for node, parent in enumerate(parents):
+        if parent is not None and states[parent] is None and reaching[parent] != 0:
+            reaching[parent] = reaching[node]
+    top = 0 if is_planted else reaching[-1]
+    states = [top if reached == top else state for state, reached in zip(states, reaching)]
+    above = [top if parent is None else states[parent] for parent in parents]
+    return states, {node for node, state in enumerate(states) if state not in (None, above[node])}
+
+
+def draw_forest(
+    forest: AgreementForest,
+    *,
+    names: Iterable[str] | None = None,
+    outgroup: Outgroup = None,
+    fold_to: int | None = PAGE_ROWS,
+) -> Figure:
+    """Both trees, untangled, with what stayed in grey and each moved block coloured and numbered.
+
+    The block that stayed is the first if the forest is planted, and otherwise the largest. The
+    others are numbered from 1 in the order of `forest.blocks`. A cross marks each cut edge. Blocks
+    can share a polytomy, so it is drawn as `forest.resolutions()` has it, in dotted edges.
+
+    Args:
+        forest: A result of `agreement_forest`.
+        names: What to call the two trees. By default their own names, or their files.
+        outgroup: A taxon or clade on which to root the picture of an unrooted forest. By default
+            a root that the trees have, or else a taxon that stayed.
+        fold_to: Fold agreeing clades into triangles until this many rows are left, or as few as
+            can be. `None` folds nothing.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        OptionError: There is an outgroup for a rooted forest, or there are not two names.
+        TreeError: The outgroup is not among the taxa compared, or is not a clade of both trees.
+        LimitError: The picture would have more than 2,000 rows, or 100,000 taxa.
+
+    Examples:
+        >>> import phyloconvex as pc
+        >>> forest = pc.agreement_forest("((a,b),(c,d),e);", "((a,c),(b,d),e);")
+        >>> figure = pc.plot.draw_forest(forest, names=["HA", "NA"], outgroup="e")
+        >>> figure.axes[0].get_title()
+        'TBR distance 2'
+    """
+    if forest.rooted and outgroup is not None:
+        raise OptionError(
+            "a rooted forest is drawn with the roots that it was found for; "
+            "leave out outgroup, or root the trees on it before comparing them"
+        )
+    taxa = sum(map(len, forest.blocks))
+    check_taxa(taxa)
+    check_rows(sum(map(bool, forest.blocks)))
+    stayed = forest.blocks[0] if forest.planted else max(forest.blocks, key=len)
+    blocks = [stayed, *(block for block in forest.blocks if block is not stayed)]
+    given, trees = on_taxa(forest.trees, blocks), on_taxa(forest.resolutions(), blocks)
+    kind = "acyclic" if forest.acyclic else rooting_name(forest.rooted, forest.planted)
+    notes = [f"{kind} agreement forest of size {forest.size:,} on {counted(taxa, 'taxon', 'taxa')}"]
+    notes += [] if forest.optimal else ["not proved smallest"]
+    notes += ["best root of the second tree"] if forest.best_root else []
+    if not forest.rooted:
+        given, trees, rooting = rooted_alike(given, trees, outgroup, stayed)
+        notes += rooting
+
+    states, cuts = zip(*(_cut(tree, blocks, forest.planted) for tree in trees))
+    looks = choose_looks({number: str(number) for number in range(1, len(blocks))}, trees, states)
+    panels = [
+        Panel(folded, states[side], looks, cuts[side], _added_edges(given[side], trees[side]))
+        for side, folded in enumerate(fold(trees, states, fold_to))
+    ]
+    key = [key_line(f"stayed: {counted(len(stayed), 'taxon', 'taxa')}", NEUTRAL)]
+    if looks:
+        moved = counted(len(looks), "numbered block", "numbered blocks")
+        key.append(KeyColours(f"moved: {moved}", len(looks)))
+    heading = METRICS[forest.metric].heading if forest.metric else forest._quantity.capitalize()
+    return tanglegram(
+        panels,
+        tree_names(forest.trees, names),
+        f"{heading} {forest._value}",
+        notes + resolution_notes(forest.resolved),
+        key + [entry for panel in panels for entry in panel.key("cut edge")],
+    )
