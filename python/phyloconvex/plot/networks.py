@@ -137,7 +137,7 @@ def draw_network(
             start,
             end,
             arrowstyle="-|>",
-            connectionstyle=f"arc3,rad={-0.1 if end[1] > start[1] else 0.1}",
+            connectionstyle=f"arc3,rad={0.12 if end[1] > start[1] else -0.12}",
             mutation_scale=panel.size,
             shrinkA=0,
             shrinkB=72 * tag_inches(look.tag, panel.size) / 2,
