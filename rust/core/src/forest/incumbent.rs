@@ -48,6 +48,16 @@ impl<'a> Incumbent<'a> {
         }
     }
 
+    /// Puts `forest` in the place of the best, which is no smaller.
+    pub fn replace(&self, forest: Forest) {
+        debug_assert!(forest.size == self.size());
+        *lock(&self.best) = forest;
+    }
+
+    pub fn forest(&self) -> Forest {
+        Forest { lower: self.lower(), ..lock(&self.best).clone() }
+    }
+
     /// Takes note of a proof that no forest is smaller than `lower`.
     pub fn prove(&self, lower: usize) {
         debug_assert!(lower <= self.size(), "a bound is above a known forest");

@@ -1,4 +1,4 @@
-//! The open subproblems of a depth-first search.
+//! The open subproblems of a depth-first search that can be left and taken up again.
 
 use std::sync::Arc;
 

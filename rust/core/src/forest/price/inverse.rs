@@ -4,7 +4,7 @@ use crate::simd::{keep_loop_scalar, vectorised};
 
 /// A square matrix that grows and shrinks by one line at a time.
 /// Line `r` belongs to a tight constraint, and place `c` in it to a basic column.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Inverse {
     entries: Vec<f64>,
     stride: usize,
@@ -33,24 +33,12 @@ impl Inverse {
 
     /// The inner product of each line with `vector`.
     pub fn dot_lines(&self, vector: &[f64], products: &mut Vec<f64>) {
-        let (whole, rest) = vector.as_chunks::<8>();
         products.clear();
         vectorised(
             #[inline(always)]
             || {
                 for line in 0..self.size {
-                    let (chunks, ends) = self.line(line).as_chunks::<8>();
-                    let mut sums = [0.0; 8];
-                    for (x, y) in chunks.iter().zip(whole) {
-                        keep_loop_scalar();
-                        sums = std::array::from_fn(
-                            #[inline(always)]
-                            |lane| sums[lane] + x[lane] * y[lane],
-                        );
-                    }
-                    let total = ((sums[0] + sums[4]) + (sums[2] + sums[6]))
-                        + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-                    products.push(total + ends.iter().zip(rest).map(|(x, y)| x * y).sum::<f64>());
+                    products.push(dot(self.line(line), vector));
                 }
             },
         );
@@ -61,10 +49,14 @@ impl Inverse {
         (((self.size + self.size / 4) / 8 + 2) | 1) * 8
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..])
+    }
+
     /// The most memory that it takes while it grows by one line.
     pub fn bytes_to_grow(&self) -> usize {
         let more = if self.size == self.stride { self.next_stride().pow(2) } else { 0 };
-        size_of::<f64>() * (self.entries.len() + more)
+        self.bytes() + size_of::<f64>() * more
     }
 
     /// Adds a constraint with its slack basic. `places` are the basic columns that use it.
@@ -87,14 +79,23 @@ impl Inverse {
     }
 
     /// Replaces the column at `place` by the one whose image is `direction`, and leaves the new
-    /// entries at `place` in `pivot_row`.
-    pub fn pivot(&mut self, place: usize, direction: &[f64], pivot_row: &mut Vec<f64>) {
+    /// entries at `place` in `pivot_row`. In the same pass, `overlaps` gets the inner product of each
+    /// old line with `direction`, over the first `shared` places.
+    pub fn pivot(
+        &mut self,
+        place: usize,
+        direction: &[f64],
+        shared: usize,
+        [pivot_row, overlaps]: [&mut Vec<f64>; 2],
+    ) {
+        overlaps.clear();
         let scale = 1.0 / direction[place];
         pivot_row.clear();
         vectorised(
             #[inline(always)]
             || {
                 for line in self.entries.chunks_exact_mut(self.stride).take(self.size) {
+                    overlaps.push(dot(&line[..shared], &direction[..shared]));
                     let mut factor = line[place] * scale;
                     if factor.abs() > 1e-12 {
                         line.iter_mut()
@@ -117,4 +118,21 @@ impl Inverse {
         self.entries.copy_within(last * stride..=last * stride + last, line * stride);
         self.entries.chunks_exact_mut(stride).take(last).for_each(|line| line[place] = line[last]);
     }
+}
+
+/// Summed in an order that does not depend on the width of the vectors.
+#[inline(always)]
+fn dot(x: &[f64], y: &[f64]) -> f64 {
+    let ((xs, x_ends), (ys, y_ends)) = (x.as_chunks::<8>(), y.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (x, y) in xs.iter().zip(ys) {
+        keep_loop_scalar();
+        sums = std::array::from_fn(
+            #[inline(always)]
+            |lane| sums[lane] + x[lane] * y[lane],
+        );
+    }
+    let total =
+        ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+    total + x_ends.iter().zip(y_ends).map(|(x, y)| x * y).sum::<f64>()
 }

@@ -9,13 +9,14 @@ use crate::tree::NONE;
 pub(super) type JoinEdges = [[u32; 2]; 2];
 
 /// A slot that holds the value of `base`, less the price of `join`.
+#[derive(Clone)]
 struct Input {
     slot: u32,
     base: u32,
     join: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Joins {
     pub edges: Vec<JoinEdges>,
     /// Sorted by slot.

@@ -13,6 +13,7 @@
 use super::inverse::Inverse;
 use crate::control::Control;
 use crate::random::Random;
+use crate::simd::vectorised;
 use crate::tree::NONE;
 use crate::{Error, Result};
 
@@ -27,10 +28,13 @@ const LEAST_EXCESS: f64 = 1e-6;
 const LEAST_WEIGHT: f64 = 0.1;
 /// How far the ratio test lets a variable go below zero, to find a larger pivot.
 const OVERSHOOT: f64 = 1e-9;
+/// So many rows are tested at once.
+const LANES: usize = 64;
 /// Capacities are raised by up to this much, at random, to break the ties that stall a simplex.
 const PERTURBATION: f64 = 1e-4;
 
 /// Variables are numbered slacks first, one for each row, and then the columns.
+#[derive(Clone)]
 pub(super) struct Master {
     rows_of: Vec<Vec<u32>>,
     variables_in: Vec<Vec<u32>>,
@@ -86,6 +90,12 @@ impl Master {
         self.position.fill(NONE);
         self.weight.fill(1.0);
         (self.tight, self.basic, self.amount, self.inverse) = Default::default();
+    }
+
+    /// Roughly what a copy takes.
+    pub fn bytes(&self) -> usize {
+        let entries: usize = self.rows_of.iter().map(Vec::len).sum();
+        self.inverse.bytes() + 8 * entries + 100 * self.objective.len()
     }
 
     fn rows(&self) -> usize {
@@ -201,10 +211,11 @@ impl Master {
         // A solve that does not settle is left as it is; callers only take hints from it.
         for _ in 0..100 * self.objective.len() {
             let (mut entering, mut best) = (None, 0.0);
-            for (variable, (&reduced_cost, &weight)) in
-                self.reduced_cost.iter().zip(&self.weight).enumerate()
+            for variable in
+                self.tight.iter().map(|&row| row as usize).chain(self.rows()..self.objective.len())
             {
-                let reduced_cost = reduced_cost.max(0.0);
+                let (reduced_cost, weight) =
+                    (self.reduced_cost[variable].max(0.0), self.weight[variable]);
                 if reduced_cost * reduced_cost > best * weight && reduced_cost > LEAST_REDUCED_COST
                 {
                     (entering, best) = (Some(variable), reduced_cost * reduced_cost / weight);
@@ -307,15 +318,38 @@ impl Master {
     /// Harris's ratio test: of the variables that reach zero first, the one that falls fastest.
     fn leaving(&mut self, entering: usize) -> Option<usize> {
         self.find_falls(entering);
-        let slacks = (0..).zip(self.slack.iter().zip(&self.slack_direction));
-        let columns = self.basic.iter().copied().zip(self.amount.iter().zip(&self.direction));
         let (mut limit, mut near) = (f64::INFINITY, Vec::new());
-        slacks.chain(columns).for_each(|(variable, (&left, &fall))| {
-            if left.max(0.0) < limit * fall && fall > LEAST_PIVOT {
-                limit = limit.min((left.max(0.0) + OVERSHOOT) / fall);
+        let mut consider = |limit: &mut f64, variable: u32, left: f64, fall: f64| {
+            if left.max(0.0) < *limit * fall && fall > LEAST_PIVOT {
+                *limit = limit.min((left.max(0.0) + OVERSHOOT) / fall);
                 near.push((variable, left, fall));
             }
-        });
+        };
+        for (&variable, (&left, &fall)) in
+            self.basic.iter().zip(self.amount.iter().zip(&self.direction))
+        {
+            consider(&mut limit, variable, left, fall);
+        }
+        // Few rows come near, so they are first tested a vector at a time.
+        vectorised(
+            #[inline(always)]
+            || {
+                for (first, (lefts, falls)) in (0..)
+                    .step_by(LANES)
+                    .zip(self.slack.chunks(LANES).zip(self.slack_direction.chunks(LANES)))
+                {
+                    let rows = lefts.iter().zip(falls);
+                    if rows
+                        .clone()
+                        .fold(false, |is_near, (&left, &fall)| is_near | (left < limit * fall))
+                    {
+                        (first..).zip(rows).for_each(|(row, (&left, &fall))| {
+                            consider(&mut limit, row, left, fall)
+                        });
+                    }
+                }
+            },
+        );
         let blocking = near.into_iter().filter(|&(_, left, fall)| left <= limit * fall);
         blocking.max_by(|x, y| x.2.total_cmp(&y.2)).map(|entry| entry.0 as usize)
     }
@@ -325,7 +359,7 @@ impl Master {
         self.pivots += 1;
         let weight = f64::from(entering >= rows)
             + self.direction.iter().map(|step| step * step).sum::<f64>();
-        self.inverse.dot_lines(&self.direction, &mut self.overlaps);
+        let shared = self.basic.len();
         let mut place = self.position[leaving] as usize;
         if leaving < rows {
             let users =
@@ -335,7 +369,6 @@ impl Master {
             place = self.basic.len();
             self.position[leaving] = place as u32;
             self.tight.push(leaving as u32);
-            self.overlaps.push(0.0);
             self.basic.push(NONE);
             self.amount.push(self.slack[leaving]);
             self.direction.push(self.slack_direction[leaving]);
@@ -347,11 +380,21 @@ impl Master {
             .iter_mut()
             .zip(&self.direction)
             .for_each(|(amount, fall)| *amount -= step * fall);
-        self.slack
-            .iter_mut()
-            .zip(&self.slack_direction)
-            .for_each(|(slack, fall)| *slack -= step * fall);
-        self.inverse.pivot(place, &self.direction, &mut self.pivot_row);
+        vectorised(
+            #[inline(always)]
+            || {
+                self.slack
+                    .iter_mut()
+                    .zip(&self.slack_direction)
+                    .for_each(|(slack, fall)| *slack -= step * fall)
+            },
+        );
+        self.inverse.pivot(
+            place,
+            &self.direction,
+            shared,
+            [&mut self.pivot_row, &mut self.overlaps],
+        );
         self.update_reduced_costs(entering, weight);
         self.weight[leaving] = weight / self.direction[place].powi(2);
         if entering >= rows {
@@ -374,25 +417,31 @@ impl Master {
 
     /// Goldfarb and Reid's update, where `weight` is the entering variable's.
     fn update_reduced_costs(&mut self, entering: usize, weight: f64) {
-        self.change.clear();
-        self.change.resize(self.reduced_cost.len(), [0.0; 2]);
-        let change = &mut self.change[..];
-        for ((&row, &share), &overlap) in self.tight.iter().zip(&self.pivot_row).zip(&self.overlaps)
-        {
-            change[row as usize] = [share, overlap];
-            for &variable in &self.variables_in[row as usize] {
-                let sums = &mut change[variable as usize];
-                *sums = [sums[0] + share, sums[1] + overlap];
-            }
-        }
-        let reduced_cost = self.reduced_cost[entering];
-        for ((own_cost, own_weight), &[share, overlap]) in
-            self.reduced_cost.iter_mut().zip(&mut self.weight).zip(change.iter())
-        {
+        let (rows, reduced_cost) = (self.rows(), self.reduced_cost[entering]);
+        let update = |own_cost: &mut f64, own_weight: &mut f64, [share, overlap]: [f64; 2]| {
             *own_cost -= reduced_cost * share;
             *own_weight =
                 (*own_weight + share * (weight * share - 2.0 * overlap)).max(LEAST_WEIGHT);
+        };
+        self.change.clear();
+        self.change.resize(self.rows_of.len(), [0.0; 2]);
+        let change = &mut self.change[..];
+        for ((&row, &share), &overlap) in self.tight.iter().zip(&self.pivot_row).zip(&self.overlaps)
+        {
+            update(
+                &mut self.reduced_cost[row as usize],
+                &mut self.weight[row as usize],
+                [share, overlap],
+            );
+            for &variable in &self.variables_in[row as usize] {
+                let sums = &mut change[variable as usize - rows];
+                *sums = [sums[0] + share, sums[1] + overlap];
+            }
         }
+        let columns = self.reduced_cost[rows..].iter_mut().zip(&mut self.weight[rows..]);
+        columns
+            .zip(&self.change)
+            .for_each(|((cost, weight), &change)| update(cost, weight, change));
         self.reduced_cost[entering] = 0.0;
     }
 }

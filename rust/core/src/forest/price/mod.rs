@@ -18,6 +18,7 @@ mod node;
 mod pool;
 mod pricer;
 mod program;
+mod queue;
 mod reinforce;
 mod relaxation;
 mod skeleton;
@@ -32,7 +33,6 @@ use self::pool::Pool;
 use self::pricer::Pricer;
 use self::relaxation::Relaxation;
 use self::soft::SoftPricer;
-use self::tree_search::TreeSearch;
 use super::incumbent::Incumbent;
 use super::resolution::alike_resolutions;
 use super::{Forest, Stats};
@@ -160,13 +160,7 @@ fn close_gap(relaxation: &mut Relaxation, stats: &mut Stats) -> Result<()> {
     for block in &blocks {
         pool.add(block);
     }
-    let mut search = TreeSearch::new(relaxation, pool);
-    let outcome = search.run(duals);
-    stats.pivots += search.nodes.pool.master.pivots;
-    stats.price_branches += search.branches;
-    stats.tie_branches += search.tie_branches;
-    stats.cuts += search.nodes.pool.decided.cuts.len() as u64;
-    outcome
+    tree_search::search(relaxation, pool, duals, stats)
 }
 
 #[cfg(test)]

@@ -15,6 +15,7 @@ use super::skeleton::Skeleton;
 use super::staircase::Staircases;
 use crate::Result;
 use crate::control::Control;
+use crate::forest::Stats;
 use crate::forest::cycles::Ancestry;
 
 /// How far the master's value may fall short of an integer and still count as reaching it.
@@ -50,6 +51,15 @@ impl NodeSolver {
             pool,
             skeleton,
         }
+    }
+
+    /// Adds the pivots and cuts of `work` to `stats`.
+    pub fn counted<T>(&mut self, stats: &mut Stats, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (pivots, cuts) = (self.pool.master.pivots, self.pool.decided.cuts.len());
+        let outcome = work(self);
+        stats.pivots += self.pool.master.pivots - pivots;
+        stats.cuts += (self.pool.decided.cuts.len() - cuts) as u64;
+        outcome
     }
 
     /// False if no forest that obeys `decisions` saves `target`. `centre` is the best duals so far.

@@ -1,6 +1,7 @@
 //! The blocks found so far, kept in step with the master's columns.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +26,7 @@ pub(super) enum Decision {
 }
 
 /// The decisions and cuts in force.
+#[derive(Clone)]
 pub(super) struct Decided {
     pub edges: Vec<EdgeChoice>,
     pub ties: Vec<Tie>,
@@ -82,9 +84,10 @@ pub(super) const LEAST_SHARE: f64 = 0.01;
 /// Thinning keeps so many columns for each basic one, and so many more.
 const COLUMNS_KEPT: (usize, usize) = (4, 100);
 
+#[derive(Clone)]
 pub(super) struct Pool {
     pub master: Master,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<Arc<Block>>,
     pub decided: Decided,
     pub dimensions: Dimensions,
     known: FxHashSet<u64>,
@@ -102,6 +105,11 @@ impl Pool {
             known: FxHashSet::default(),
             cut_rows: FxHashMap::default(),
         }
+    }
+
+    /// Roughly what a copy takes.
+    pub fn bytes(&self) -> usize {
+        self.master.bytes() + self.decided.cuts.iter().map(|cut| 40 * cut.len()).sum::<usize>()
     }
 
     fn objective(&self, block: &Block) -> f64 {
@@ -150,7 +158,7 @@ impl Pool {
         let is_new = self.known.insert(block.fingerprint());
         if is_new {
             self.master.add_column(self.rows_of(block).collect(), self.objective(block));
-            self.blocks.push(block.clone());
+            self.blocks.push(Arc::new(block.clone()));
         }
         is_new
     }
@@ -198,7 +206,7 @@ impl Pool {
         let mut used: Vec<(&Block, f64)> = self
             .master
             .solution()
-            .map(|(column, amount)| (&self.blocks[column], amount))
+            .map(|(column, amount)| (&*self.blocks[column], amount))
             .filter(|entry| (LEAST_SHARE..1.0 - LEAST_SHARE).contains(&entry.1))
             .collect();
         used.sort_by(|x, y| y.1.total_cmp(&x.1));

@@ -1,5 +1,6 @@
 //! What the master and the search need to know of trees.
 
+use super::Compiled;
 use super::block::Block;
 use super::joins::Joins;
 use super::skeleton::Skeleton;
@@ -74,8 +75,18 @@ impl Costs {
 }
 
 /// Finds the most profitable blocks. A block's profit is its saving less what it pays.
-pub(super) trait Pricer {
+pub(super) trait Pricer: Sync {
     fn dimensions(&self) -> Dimensions;
+
+    /// A pricer of the same circuit, for another thread.
+    fn fork(&self) -> Box<dyn Pricer + '_>;
+
+    /// A smaller circuit with every block whose profit, at the last pricing and net of the duals that
+    /// it found, was at least `-slack`. `None` if this kind of pricing has none.
+    fn core(&self, slack: i64, control: &Control) -> Result<Option<Compiled>> {
+        let _ = (slack, control);
+        Ok(None)
+    }
 
     /// The trees as they were compiled.
     fn pair(&self) -> &Instance;

@@ -46,6 +46,10 @@ impl MaxPlusProgram {
         Self { terms, first_term, taxa: taxa as u32, first_cell, joins }
     }
 
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     pub fn values(&self) -> usize {
         self.first_term.len()
     }

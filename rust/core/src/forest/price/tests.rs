@@ -10,11 +10,11 @@ use super::pool::Pool;
 use super::pricer::{Costs, Dimensions, ONE, PROHIBITIVE, Pricer};
 use super::relaxation::{Duals, Relaxation};
 use super::skeleton::Skeleton;
-use super::tree_search::TreeSearch;
+use super::tree_search::search;
 use crate::control::Control;
 use crate::forest::incumbent::Incumbent;
 use crate::forest::oracle::{Oracle, acyclic_instance, random_instance};
-use crate::forest::{Forest, is_agreement_forest};
+use crate::forest::{Forest, Stats, is_agreement_forest};
 use crate::random::Random;
 use crate::tree::{Binary, Comparison, Instance, NONE, NamedInstance, Rooting, Tree};
 
@@ -177,6 +177,10 @@ impl Pricer for Weakened<'_> {
         Dimensions { most_ties: dimensions.most_ties.min(self.most_ties), ..dimensions }
     }
 
+    fn fork(&self) -> Box<dyn Pricer + '_> {
+        Box::new(Weakened { pricer: self.pricer.fork(), ..*self })
+    }
+
     fn pair(&self) -> &Instance {
         self.pricer.pair()
     }
@@ -217,11 +221,16 @@ fn search_weakly(
         Incumbent::new(Forest::singletons(pair.taxa()), usize::MAX, &|_, _| ()),
     );
     let mut relaxation = Relaxation::new(&mut pricer, &best, &control);
-    let mut search = TreeSearch::new(&mut relaxation, Pool::new(dimensions));
+    let mut stats = Stats::default();
     let (row, edge) = (vec![0.0; dimensions.priced_rows()], vec![0.0; dimensions.edges]);
-    search.run(Duals { row, edge, cut: Vec::new() }).unwrap();
-    let (branches, ties) = (search.branches, search.tie_branches);
-    (best.into_forest(), branches, ties)
+    search(
+        &mut relaxation,
+        Pool::new(dimensions),
+        Duals { row, edge, cut: Vec::new() },
+        &mut stats,
+    )
+    .unwrap();
+    (best.into_forest(), stats.price_branches, stats.tie_branches)
 }
 
 #[test]

@@ -3,126 +3,229 @@
 //! It seeks a forest that meets the lower bound, and raises the bound whenever there is none. A node
 //! whose edges are all decided has its forests tried one by one, so the search is complete whatever
 //! the master returns. It is exponential in the worst case.
+//!
+//! Each node starts from a copy of its parent's master, so what it finds does not depend on which
+//! thread solves it, or when. Of equal forests, the first in depth-first order is kept. So the result
+//! is the same on any number of threads.
 
-use std::sync::Arc;
+use std::hash::BuildHasher;
+use std::sync::{Arc, Mutex};
 
-use super::frontier::Frontier;
+use rustc_hash::FxBuildHasher;
+
+use super::block::Block;
 use super::groupings::Groupings;
 use super::node::NodeSolver;
 use super::pool::{Decision, Pool};
+use super::pricer::{ONE, Pricer};
+use super::queue::{NodeQueue, Place};
 use super::reinforce::reinforce;
 use super::relaxation::{Duals, Relaxation};
 use crate::Result;
+use crate::control::{Control, lock};
+use crate::forest::incumbent::Incumbent;
+use crate::forest::{Forest, Stats};
 use crate::random::Random;
 
 /// Rounding takes the columns with more than this amount.
 const LEAST_ROUNDED: f64 = 0.1;
+/// Smaller pieces are not worth a thread.
+const LEAST_TAXA_FOR_THREADS: usize = 100;
+/// One in so many branches is followed by a run of the heuristic.
+const BRANCHES_PER_ATTEMPT: usize = 6;
 
-pub(super) struct TreeSearch<'a, 'b> {
-    pub relaxation: &'a mut Relaxation<'b>,
-    pub nodes: NodeSolver,
-    pub branches: u64,
-    pub tie_branches: u64,
-    /// The runs of the heuristic so far, and the number of pivots at which the next is due.
-    attempts: u64,
-    next_attempt: u64,
+/// A solved node, from which its children start.
+#[derive(Clone)]
+struct Parent {
+    decisions: Vec<Decision>,
+    duals: Duals,
+    /// `None` if there was no room for it, so that the root's is used.
+    pool: Option<Pool>,
 }
 
-impl<'a, 'b> TreeSearch<'a, 'b> {
-    pub fn new(relaxation: &'a mut Relaxation<'b>, pool: Pool) -> Self {
-        Self {
-            next_attempt: relaxation.dimensions.taxa as u64,
-            nodes: NodeSolver::new(relaxation.pricer, pool, relaxation.control),
-            relaxation,
-            branches: 0,
-            tie_branches: 0,
-            attempts: 0,
+enum Task {
+    Root,
+    Child(Arc<Parent>, Decision),
+    Attempt(Arc<Parent>),
+}
+
+/// The search for a forest that saves `target`.
+struct Level<'a> {
+    pricer: &'a dyn Pricer,
+    root: &'a Parent,
+    target: usize,
+    /// The best forest before this level, which is all that a node knows of the others.
+    start: Forest,
+    /// The best since, and where it was found.
+    found: Mutex<Option<(Forest, Place)>>,
+    best: &'a Incumbent<'a>,
+    queue: NodeQueue<Task>,
+    stats: Mutex<Stats>,
+}
+
+/// Closes the gap of `relaxation.best`, from good `duals` and the columns in `pool`.
+pub(super) fn search(
+    relaxation: &mut Relaxation,
+    pool: Pool,
+    mut duals: Duals,
+    stats: &mut Stats,
+) -> Result<()> {
+    let (best, control) = (relaxation.best, relaxation.control);
+    let mut nodes = NodeSolver::new(relaxation.pricer, pool, control);
+    while best.is_open() {
+        let target = relaxation.target();
+        if nodes.counted(stats, |nodes| nodes.relax(relaxation, &[], &mut duals, target))? {
+            // A forest saves less than the bound by at least what each of its blocks loses.
+            let slack = relaxation.bound(&duals, &nodes.pool.decided)? - target as f64;
+            let core = relaxation.pricer.core((slack * ONE as f64) as i64 + 1, control)?;
+            let core = core.as_ref().map(|core| core.pricer());
+            let root = Parent {
+                decisions: Vec::new(),
+                duals: duals.clone(),
+                pool: Some(nodes.pool.clone()),
+            };
+            Level {
+                pricer: core.as_deref().unwrap_or(relaxation.pricer),
+                root: &root,
+                target,
+                start: best.forest(),
+                found: Mutex::default(),
+                best,
+                queue: NodeQueue::new(Task::Root),
+                stats: Mutex::default(),
+            }
+            .run(stats, control)?;
+        }
+        if relaxation.best_saving() < target {
+            relaxation.prove(target as f64 - 1.0);
         }
     }
+    Ok(())
+}
 
-    pub fn run(&mut self, mut root: Duals) -> Result<()> {
-        while self.relaxation.best.is_open() {
-            let target = self.relaxation.target();
-            let may_reach = self.nodes.relax(self.relaxation, &[], &mut root, target)?;
-            if !(may_reach && self.explore(&root, target)?) {
-                self.relaxation.prove(target as f64 - 1.0);
-            }
+impl Level<'_> {
+    fn run(self, stats: &mut Stats, control: &Control) -> Result<()> {
+        let is_large = self.pricer.dimensions().taxa >= LEAST_TAXA_FOR_THREADS;
+        let workers = if is_large { control.threads() } else { 1 };
+        let outcome = control.on_workers(workers, || self.work(&control.with_threads(workers)));
+        stats.add(&lock(&self.stats));
+        if let Some((forest, _)) = lock(&self.found).take() {
+            self.best.replace(forest);
         }
-        Ok(())
+        outcome
     }
 
-    /// Depth-first search, from a relaxed root, for a forest that saves `target`.
-    fn explore(&mut self, root: &Duals, target: usize) -> Result<bool> {
-        let mut frontier = Frontier::new(Vec::new(), root.clone());
-        while let Some(mut duals) = frontier.enter() {
-            frontier.close();
-            let may_reach = frontier.path.is_empty()
-                || self.nodes.relax(self.relaxation, &frontier.path, &mut duals, target)?;
-            if may_reach {
-                self.round(&duals)?;
-            }
-            self.attempt_if_due(root)?;
-            if may_reach && self.relaxation.best_saving() < target {
-                self.branch(&mut frontier, duals, target)?;
-            }
-            if self.relaxation.best_saving() >= target {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    fn root_pool(&self) -> Pool {
+        self.root.pool.clone().expect("the root keeps its pool")
     }
 
-    fn branch(&mut self, frontier: &mut Frontier, duals: Duals, target: usize) -> Result<()> {
-        let nodes = &self.nodes;
-        match nodes
-            .separating_branch()
-            .or_else(|| nodes.branches_along(&nodes.likely_choices()).pop())
-        {
-            Some(sides) => {
-                self.branches += 1;
-                self.tie_branches += u64::from(matches!(sides[0], Decision::Tie(_)));
-                frontier.branch(sides, &Arc::new(duals));
-            }
-            None => {
-                let (size, decided) =
-                    (self.relaxation.dimensions.taxa - target, &nodes.pool.decided);
-                if let Some(mut left) =
-                    Groupings::new(&nodes.skeleton, decided, size, &nodes.pool.likely_blocks())
-                    && let Some(forest) =
-                        left.next(&nodes.skeleton, decided, self.relaxation.control)?
-                {
-                    self.relaxation.best.offer(forest);
+    fn work(&self, control: &Control) -> Result<()> {
+        let mut pricer = self.pricer.fork();
+        let mut nodes = NodeSolver::new(&*pricer, self.root_pool(), control);
+        self.queue.serve(control, |place, task, control| {
+            let own = Incumbent::new(self.start.clone(), usize::MAX, &|_, _| ());
+            let (mut relaxation, mut stats) =
+                (Relaxation::new(&mut *pricer, &own, control), Stats::default());
+            let outcome = match task {
+                Task::Root => {
+                    let node = Parent {
+                        decisions: Vec::new(),
+                        duals: self.root.duals.clone(),
+                        pool: None,
+                    };
+                    self.branch(&mut relaxation, &nodes, place, node, &mut stats)
                 }
+                Task::Attempt(parent) => {
+                    attempt(&mut relaxation, &parent, place).map(|()| Vec::new())
+                }
+                Task::Child(parent, decision) => {
+                    let Parent { mut decisions, mut duals, pool } = Arc::unwrap_or_clone(parent);
+                    decisions.push(decision);
+                    nodes.pool = pool.unwrap_or_else(|| self.root_pool());
+                    match nodes.counted(&mut stats, |nodes| {
+                        nodes.relax(&mut relaxation, &decisions, &mut duals, self.target)
+                    }) {
+                        Ok(true) => self.branch(
+                            &mut relaxation,
+                            &nodes,
+                            place,
+                            Parent { decisions, duals, pool: None },
+                            &mut stats,
+                        ),
+                        other => other.map(|_| Vec::new()),
+                    }
+                }
+            };
+            stats.pricing_rounds = relaxation.rounds;
+            lock(&self.stats).add(&stats);
+            self.offer(own.into_forest(), place);
+            outcome
+        })
+    }
+
+    fn offer(&self, forest: Forest, place: &Place) {
+        let mut found = lock(&self.found);
+        let is_first =
+            found.as_ref().is_none_or(|(known, at)| (forest.size, place) < (known.size, at));
+        if forest.size < self.start.size && is_first {
+            if forest.size == self.start.lower {
+                self.queue.close_after(place);
             }
+            self.best.offer(forest.clone());
+            *found = Some((forest, place.clone()));
         }
-        Ok(())
     }
 
-    /// Gives the heuristic a share of the time that starts at about half and slowly falls.
-    fn attempt_if_due(&mut self, root: &Duals) -> Result<()> {
-        let pivots = self.nodes.pool.master.pivots;
-        if pivots < self.next_attempt || !self.relaxation.best.is_open() {
-            return Ok(());
-        }
-        let rounds = 100 + self.relaxation.dimensions.taxa as u64 / 3 * (1 + self.attempts % 4);
-        self.attempts += 1;
-        self.next_attempt = pivots + rounds * (2 + self.attempts / 2);
-        self.relaxation.set_cut_prices(&root.cut, &self.nodes.pool.decided);
-        reinforce(
-            self.relaxation,
-            root.row.clone(),
-            rounds as usize,
-            &mut Random::new(self.attempts),
-        )
-    }
-
-    /// Rounds the master's solution to a forest.
-    fn round(&mut self, duals: &Duals) -> Result<()> {
-        let pool = &self.nodes.pool;
+    /// Looks for a forest at a node that may have one, and gives the tasks that follow from it.
+    fn branch(
+        &self,
+        relaxation: &mut Relaxation,
+        nodes: &NodeSolver,
+        place: &Place,
+        mut node: Parent,
+        stats: &mut Stats,
+    ) -> Result<Vec<Task>> {
+        let NodeSolver { pool, skeleton, .. } = nodes;
         let mut used: Vec<(usize, f64)> =
             pool.master.solution().filter(|entry| entry.1 > LEAST_ROUNDED).collect();
         used.sort_by(|x, y| y.1.total_cmp(&x.1));
-        let blocks = used.into_iter().map(|(column, _)| pool.blocks[column].clone()).collect();
-        self.relaxation.complete(blocks, &duals.row)
+        let blocks =
+            used.into_iter().map(|(column, _)| Block::clone(&pool.blocks[column])).collect();
+        relaxation.complete(blocks, &node.duals.row)?;
+        if !relaxation.best.is_open() {
+            return Ok(Vec::new());
+        }
+        let Some(sides) = nodes
+            .separating_branch()
+            .or_else(|| nodes.branches_along(&nodes.likely_choices()).pop())
+        else {
+            if let Some(mut left) =
+                Groupings::new(skeleton, &pool.decided, self.start.lower, &pool.likely_blocks())
+                && let Some(forest) = left.next(skeleton, &pool.decided, relaxation.control)?
+            {
+                relaxation.best.offer(forest);
+            }
+            return Ok(Vec::new());
+        };
+        stats.price_branches += 1;
+        stats.tie_branches += u64::from(matches!(sides[0], Decision::Tie(_)));
+        // The copies along one path get a thirty-second of the memory.
+        let has_room = pool.bytes() * (place.len() + 1) <= relaxation.control.memory() / 32;
+        node.pool = has_room.then(|| pool.clone());
+        let (node, mut tasks) = (Arc::new(node), Vec::new());
+        if Random::new(FxBuildHasher.hash_one(place)).below(BRANCHES_PER_ATTEMPT) == 0 {
+            tasks.push(Task::Attempt(Arc::clone(&node)));
+        }
+        tasks.extend(sides.map(|side| Task::Child(Arc::clone(&node), side)));
+        Ok(tasks)
     }
+}
+
+fn attempt(relaxation: &mut Relaxation, parent: &Parent, place: &Place) -> Result<()> {
+    let mut random = Random::new(FxBuildHasher.hash_one(place));
+    let rounds = 100 + relaxation.dimensions.taxa / 3 * (1 + random.below(4));
+    if let Some(pool) = &parent.pool {
+        relaxation.set_cut_prices(&parent.duals.cut, &pool.decided);
+    }
+    reinforce(relaxation, parent.duals.row.clone(), rounds, &mut random)
 }

@@ -8,11 +8,14 @@
 //! the duals are feasible, and the blocks chosen from the top down attain their sum. A pass takes
 //! one step for each term.
 
+use std::sync::Arc;
+
 use crate::forest::price::pricer::{Costs, MOST_PATH_COST, ONE, PROHIBITIVE};
 use crate::forest::price::program::MaxPlusProgram;
 use crate::tree::{Ancestors, Instance};
 
 /// The terms of one inner node of the first tree.
+#[derive(Clone)]
 pub(super) struct Stage {
     pub node: u32,
     /// The child whose cells this node goes on using.
@@ -82,7 +85,7 @@ pub(in crate::forest::price) struct Circuit {
     pub(super) pair: Instance,
     pub(super) parents: [Vec<u32>; 2],
     /// Of the second tree.
-    pub(super) ancestors: Ancestors,
+    pub(super) ancestors: Arc<Ancestors>,
     /// `None` if it would not fit, so that each round works the recurrence out anew.
     pub(super) compiled: Option<Compiled>,
 }

@@ -5,6 +5,7 @@ use super::recurrence::{self, Cells, Table};
 use crate::control::Control;
 use crate::forest::price::arrange::{arranged, total_depth};
 use crate::forest::price::joins::{JoinEdges, Joins};
+use crate::forest::price::pricer::ONE;
 use crate::forest::price::program::{MaxPlusProgram, Term, ZERO};
 use crate::forest::price::staircase;
 use crate::tree::{Ancestors, Instance, NONE};
@@ -47,7 +48,58 @@ pub(in crate::forest::price) fn compile(
         }
     }
     let parents = [pair.a.parents(), pair.b.parents()];
-    Ok(Circuit { pair, parents, ancestors, compiled })
+    Ok(Circuit { pair, parents, ancestors: ancestors.into(), compiled })
+}
+
+/// The terms that some block can use and lose at most `slack`, given a pricing's values and duals.
+/// A term's loss is the least over the ways from it to a closing, found in one pass backward.
+pub(super) fn core(
+    circuit: &Circuit,
+    values: &[i64],
+    duals: &[i64],
+    slack: i64,
+    control: &Control,
+) -> Result<Option<Circuit>> {
+    let (Some(Compiled { program, stages }), slots) = (&circuit.compiled, circuit.slots()) else {
+        return Ok(None);
+    };
+    let (mut losses, mut stages, mut terms) =
+        (vec![i64::MAX; values.len()], stages.clone(), Vec::new());
+    for stage in &stages {
+        let paid = values[slots.shift(stage.heavy) as usize] + ONE + duals[stage.node as usize];
+        // Every node keeps its best block, so that it has a closing.
+        let loss = &mut losses[stage.closing as usize];
+        *loss = (paid - values[stage.closing as usize]).min(slack).min(*loss);
+    }
+    for index in (0..stages.len()).rev() {
+        let start = index.checked_sub(1).map_or(0, |before| stages[before].end as usize);
+        let end = std::mem::replace(&mut stages[index].end, terms.len() as u32) as usize;
+        for term in program.terms()[start..end].iter().rev() {
+            let later = losses[term.out as usize];
+            if later <= slack {
+                let sum: i64 = term.inputs.map(|input| values[input as usize]).iter().sum();
+                let loss = later + values[term.out as usize] - sum;
+                if loss <= slack {
+                    terms.push(*term);
+                    for input in term.inputs.map(|input| input as usize) {
+                        losses[input] = losses[input].min(loss);
+                    }
+                }
+            }
+        }
+    }
+    terms.reverse();
+    stages.iter_mut().for_each(|stage| stage.end = terms.len() as u32 - stage.end);
+    let (cells, joins) = (values.len() as u32, program.joins.clone());
+    let compiled =
+        Some(Recorder { slots, terms, cells, joins, stages, most_bytes: 0 }.finish(control)?);
+    let Circuit { pair, parents, ancestors, .. } = circuit;
+    Ok(Some(Circuit {
+        pair: pair.clone(),
+        parents: parents.clone(),
+        ancestors: ancestors.clone(),
+        compiled,
+    }))
 }
 
 impl Cells for Recorder {

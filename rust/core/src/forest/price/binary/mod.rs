@@ -96,6 +96,15 @@ impl Pricer for BinaryPricer<'_> {
         }
     }
 
+    fn fork(&self) -> Box<dyn Pricer + '_> {
+        Box::new(Self::new(self.circuit))
+    }
+
+    fn core(&self, slack: i64, control: &Control) -> Result<Option<super::Compiled>> {
+        Ok(compile::core(self.circuit, &self.values, &self.duals, slack, control)?
+            .map(super::Compiled::Binary))
+    }
+
     fn pair(&self) -> &Instance {
         &self.circuit.pair
     }

@@ -183,6 +183,10 @@ impl Pricer for SoftPricer<'_> {
         self.circuit.dimensions
     }
 
+    fn fork(&self) -> Box<dyn Pricer + '_> {
+        Box::new(Self::new(self.circuit))
+    }
+
     fn pair(&self) -> &Instance {
         &self.circuit.pair
     }
