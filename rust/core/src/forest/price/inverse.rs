@@ -132,6 +132,8 @@ fn dot(x: &[f64], y: &[f64]) -> f64 {
             |lane| sums[lane] + x[lane] * y[lane],
         );
     }
+    // Seeing the additions below, the compiler would narrow the loop above to two lanes.
+    let sums = std::hint::black_box(sums);
     let total =
         ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
     total + x_ends.iter().zip(y_ends).map(|(x, y)| x * y).sum::<f64>()
