@@ -7,7 +7,9 @@ import pickle
 import random
 import re
 import time
-from itertools import islice, pairwise, product
+from contextlib import suppress
+from dataclasses import replace
+from itertools import count, islice, pairwise, product
 
 import pytest
 from benches.trees import caterpillar, random_pair
@@ -235,10 +237,10 @@ def test_larger_lists_do_not_depend_on_the_order_of_the_trees(kind):
         assert len(forward) == len(backward) == len(set(forward)) and set(forward) == set(backward)
 
 
-def conflicting_triples(count):
-    """Two trees with 3^count optimal forests."""
+def conflicting_triples(triples):
+    """Two trees with 3^triples optimal forests."""
     shapes = "((a{0},b{0}),c{0})", "(a{0},(b{0},c{0}))"
-    return [caterpillar(f"({shape.format(at)},d{at})" for at in range(count)) for shape in shapes]
+    return [caterpillar(f"({shape.format(at)},d{at})" for at in range(triples)) for shape in shapes]
 
 
 def test_the_list_is_lazy_and_says_when_it_is_cut_short():
@@ -263,6 +265,32 @@ def test_the_time_limit_leaves_out_the_time_between_forests():
     assert len(list(forests)) == 2
 
 
+def test_a_forest_that_ctrl_c_overtakes_is_given_again(monkeypatch):
+    pair, calls = conflicting_triples(2), count()
+    expected = [forest.blocks for forest in pc.optimal_forests(*pair, planted=True)]
+
+    def interrupted(*arguments, **fields):
+        # Python raises it once the search has returned, with the forest not yet handed over.
+        if next(calls) % 2 == 0:
+            raise KeyboardInterrupt
+        return replace(*arguments, **fields)
+
+    monkeypatch.setattr("phyloconvex.forests.listing.replace", interrupted)
+    forests, found = pc.optimal_forests(*pair, planted=True), []
+    for _ in range(17):
+        with suppress(KeyboardInterrupt):
+            found.append(next(forests).blocks)
+    assert found == expected and next(forests, None) is None
+
+
+def test_shares_say_what_they_are_not_of(run):
+    pair = "(((t3,t4),t1),(t0,t2));", "((((t3,t2),t1),t0),t4);"
+    for command in ("moves", "--shares"), ("forest", "--all"):
+        assert "other roots may be as good" in run(*command, *pair, "--root-at", "best").err
+    printed = run("moves", *conflicting_triples(2), "--shares", "--most-forests", 1, status=3)
+    assert "no shares" in printed.err and "%" not in printed.out
+
+
 def test_what_cannot_be_made_is_refused_with_a_remedy():
     with pytest.raises(pc.OptionError, match=r"needs rooted trees.*acyclic=True"):
         pc.agreement_forest(*CROSSED).network()
@@ -275,7 +303,7 @@ def test_what_cannot_be_made_is_refused_with_a_remedy():
     with pytest.raises(pc.TreeError, match="different taxa"):
         pc.optimal_forests("((a,b),c);", "((a,b),d);")
     for options in {"best_root": True}, {"method": "branching"}:
-        with pytest.raises(pc.OptionError, match=r"use (rspr|method)"):
+        with pytest.raises(pc.OptionError, match=r"leave out best_root|use method"):
             pc.agreement_forest(*CROSSED, acyclic=True, **options)
     with pytest.raises(pc.OptionError, match="need an optimal"):
         pc.block_shares(pc.agreement_forest(*random_pair(300, None, 4), time_limit=0))
@@ -343,6 +371,8 @@ def test_names_stay_text(run):
     )
     assert rows and all(set(pc.Tree(row["tree"]).taxa) == names for row in rows)
     assert not any(cell.startswith("=") for row in rows for cell in row.values())
+    moved = run("moves", "(((('=a b',b),c),d),e);", "(((b,c),d),(e,'=a b'));", "--format", "tsv")
+    assert moved.out.splitlines()[1].split("\t")[1] == "'=a b'"
     text = run("network", *ODD_NAMES).out
     assert {name.replace("''", "'") for name in re.findall(r"'((?:[^']|'')+)'", text)} == names
 
@@ -350,5 +380,6 @@ def test_names_stay_text(run):
 def test_the_network_command(run):
     record = json.loads(run("network", *CROSSED, "--json").out)
     assert record["reticulations"] == displayed(record["newick"])[0] == 3
-    assert "--outgroup" in run("network", "(a,b,(c,d));", "((a,b),(c,d));", status=2).err
+    refusal = run("network", "(a,b,(c,d));", "((a,b),(c,d));", status=2).err
+    assert refusal.endswith("Root it with --outgroup, --root-at written or --root-at midpoint\n")
     assert "leave out --root-at best" in run("network", *CROSSED, "--root-at", "best", status=2).err

@@ -64,7 +64,7 @@ def test_outputs_are_checked_before_solving(no_solving, tmp_path, capsys, flags,
 
 @pytest.mark.parametrize("metric", ["tbr", "mp2"])
 def test_a_picture_is_sized_before_solving(no_solving, capsys, metric):
-    assert main(["draw", *random_pair(2001, None, 0), "--metric", metric, "-o", "x.svg"]) == 2
+    assert main(["draw", *random_pair(2100, None, 0), "--metric", metric, "-o", "x.svg"]) == 2
     assert "at most 2000 taxa" in capsys.readouterr().err
 
 

@@ -18,6 +18,7 @@ ParsimonyMethod = Literal["auto", "convex", "matchings", "contraction"]
 ParsimonyReduction = Literal["subtree", "chain", "cluster"]
 METHODS: tuple[ParsimonyMethod, ...] = get_args(ParsimonyMethod)
 REDUCTIONS: tuple[ParsimonyReduction, ...] = get_args(ParsimonyReduction)
+LEAST_MEMORY_LIMIT = _options.LEAST_MEMORY_LIMIT
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,7 @@ class Metric(NamedTuple):
             )
         if self.is_acyclic:
             raise OptionError(
-                f"the {self.quantity} takes roots as given; "
-                "use rspr, or leave out best_root (--root-at best)"
+                f"the {self.quantity} takes roots as given; leave out best_root (--root-at best)"
             )
 
     def may_be_soft(self, tree: Tree, is_rerooted: bool) -> bool:

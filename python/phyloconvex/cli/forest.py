@@ -113,6 +113,14 @@ def time_left(options: Options, start: float) -> float | None:
     return limit and max(limit - (time.monotonic() - start), 0.0)
 
 
+def note_one_root(found: forests.AgreementForest) -> None:
+    if found.best_root:
+        common.tell(
+            "warning: only the forests of the root that was chosen are counted; other roots may be "
+            "as good, and have other forests"
+        )
+
+
 def _print_others(first: forests.AgreementForest, options: Options, start: float) -> int:
     others, count = (
         starting_with(first, time_left(options, start), options.threads, options.memory_limit),
@@ -120,6 +128,7 @@ def _print_others(first: forests.AgreementForest, options: Options, start: float
     )
     gap = "" if options.json or options.format == "blocks" else "\n"
     next(others)
+    note_one_root(first)
     try:
         for other in others:
             if not outputs.print_result(gap + _text(other, options)):

@@ -11,12 +11,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._output import as_spreadsheet_text
-from ..errors import OptionError
+from ..errors import LimitError, OptionError
 from ..forests import AgreementForest, BlockShares, Move, block_shares
 from ..forests.listing import MOST_FORESTS
 from . import arguments, common, explanations, outputs, pairs
-from .common import BAD_INPUT, BOUNDS_ONLY, Options
-from .forest import as_list, time_left
+from .common import BAD_INPUT, BOUNDS_ONLY, EXACT, Options
+from .forest import as_list, note_one_root, time_left
 
 #: A clade in the table gets as many names as fit in this many characters, and at least one.
 CLADE_WIDTH = 36
@@ -126,6 +126,15 @@ def _records(start: str, steps: list[Move], counted: BlockShares | None) -> list
     return records
 
 
+def _cell(taxa: tuple[str, ...]) -> str:
+    """A list that a spreadsheet would take for a formula has its first name in quotes."""
+    text = as_list(taxa)
+    if as_spreadsheet_text(text) == text:
+        return text
+    first = "'" + taxa[0].replace("'", "''") + "'"
+    return first + text.removeprefix(as_list(taxa[:1]))
+
+
 def _tsv(records: list[dict[str, Any]], has_shares: bool) -> str:
     names = ["move", "taxa", "source", "target", "block", "rerooted"]
     text = io.StringIO()
@@ -133,8 +142,7 @@ def _tsv(records: list[dict[str, Any]], has_shares: bool) -> str:
     writer.writerow([*names, *["share"] * has_shares, "tree_before", "tree"])
     for record in records:
         writer.writerow(
-            as_spreadsheet_text(as_list(cell)) if isinstance(cell, tuple) else cell
-            for cell in record.values()
+            _cell(cell) if isinstance(cell, tuple) else cell for cell in record.values()
         )
     return text.getvalue().removesuffix("\n")
 
@@ -174,8 +182,20 @@ def moves(options: Options) -> int:
     if options.most_forests is not None and not options.shares:
         raise OptionError("--most-forests is for --shares; add that, or leave it out")
     metric, start = arguments.chosen_metric(options.metric, options), time.monotonic()
-    found, counted = pairs.solve_forest(options, planted=metric.is_planted), None
-    if options.shares and found.optimal:
+    found = pairs.solve_forest(options, planted=metric.is_planted)
+    counted = _count_forests(found, options, start) if options.shares else None
+    text = _moves_text(found, counted, "json" if options.json else options.format)
+    status = _finish(found, text, options)
+    is_cut_short = options.shares and not (counted and counted.complete)
+    return status or (BOUNDS_ONLY if is_cut_short else EXACT)
+
+
+def _count_forests(found: AgreementForest, options: Options, start: float) -> BlockShares | None:
+    """Says what the shares are of, or why there are none."""
+    if not found.optimal:
+        common.tell("there are no shares, since no forest was proved optimal")
+        return None
+    try:
         counted = block_shares(
             found,
             most_forests=MOST_FORESTS if options.most_forests is None else options.most_forests,
@@ -183,22 +203,26 @@ def moves(options: Options) -> int:
             threads=options.threads,
             memory_limit=options.memory_limit,
         )
-    text = _moves_text(found, counted, "json" if options.json else options.format)
-    status = _finish(found, text, options)
-    if counted and counted.complete:
+    except LimitError as error:
+        common.tell(f"there are no shares: {error}")
+        return None
+    note_one_root(found)
+    remedy = "raise --most-forests or --time-limit"
+    if counted.complete:
         common.tell(
             f"note: the shares are of all optimal forests, which number {counted.forests:,}"
         )
-    elif counted:
+    elif counted.forests == 1:
+        common.tell(
+            f"there are no shares: the count stopped at its limit after one forest; {remedy}"
+        )
+        return None
+    else:
         common.tell(
             f"the count stopped at its limit: the shares are only of the first {counted.forests:,} "
-            "optimal forests, which are much alike, so 100% proves nothing; raise --most-forests "
-            "or --time-limit"
+            f"optimal forests, which are much alike, so 100% proves nothing; {remedy}"
         )
-        return status or BOUNDS_ONLY
-    elif options.shares:
-        common.tell("there are no shares, since no forest was proved optimal")
-    return status
+    return counted
 
 
 def network(options: Options) -> int:

@@ -31,6 +31,13 @@ _ENDINGS = {
         "Root it with --outgroup, --root-at written or --root-at midpoint; give it second with "
         "--root-at best; or use an unrooted metric"
     ),
+    "Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or "
+    "rooted_at_midpoint() (--root-at midpoint)": (
+        "Root it with --outgroup, --root-at written or --root-at midpoint"
+    ),
+    "as given; leave out best_root (--root-at best)": (
+        "as given; leave out --root-at best, and use --outgroup or another --root-at"
+    ),
     "Root it with rooted_on(outgroup) (--outgroup) or as_rooted() (--root-at written)": (
         "Root it with --outgroup or --root-at written"
     ),

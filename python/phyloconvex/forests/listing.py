@@ -37,7 +37,7 @@ class _OptimalForests:
     def __next__(self) -> AgreementForest:
         start, limits = time.monotonic(), self._limits
         try:
-            if self._first is None:
+            if self._first is None or not self._given:
                 forest = self._first = proved(self._solve(), limits.time_limit)
             else:
                 forest = self._next_other(self._first)
@@ -49,7 +49,7 @@ class _OptimalForests:
 
     def _next_other(self, first: AgreementForest) -> AgreementForest:
         self._others = self._others or _native.OtherForests(*first._as_native())
-        found = self._others.advance(self._limits)
+        found = self._others.get(self._given, self._limits)
         if found is not None:
             blocks = tuple(map(tuple, found[0]))
             return replace(first, blocks=blocks, _newick=tuple(found[1]), stats=dict(first.stats))

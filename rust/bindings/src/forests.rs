@@ -176,11 +176,17 @@ pub fn network<'a>(
     })
 }
 
+/// Each block's taxa, and its Newick tree.
+type Written = (Vec<Vec<String>>, Vec<String>);
+
 /// The smallest forests other than a given one. One thread at a time may use it.
 #[pyclass(module = "phyloconvex._native")]
 pub struct OtherForests {
     forests: NamedForests,
     is_exhausted: bool,
+    found: u64,
+    /// Kept since Ctrl-C may come before the caller has it.
+    last: Option<Written>,
 }
 
 #[pymethods]
@@ -190,7 +196,7 @@ impl OtherForests {
         let forests = released(py, |_| {
             NamedForests::besides(&a.0, &b.0, &borrowed_blocks(&blocks), problem.comparison()?)
         })?;
-        Ok(Self { forests, is_exhausted: false })
+        Ok(Self { forests, is_exhausted: false, found: 0, last: None })
     }
 
     #[getter]
@@ -198,19 +204,26 @@ impl OtherForests {
         self.is_exhausted
     }
 
-    /// Each block's taxa and Newick tree, or `None` if there is no more or the time limit passed.
-    fn advance(
-        &mut self,
-        py: Python<'_>,
-        limits: Limits,
-    ) -> PyResult<Option<(Vec<Vec<&str>>, Vec<String>)>> {
-        let Self { forests, is_exhausted } = self;
-        limits.run(py, |control| match forests.advance(control) {
-            Err(Error::TimeUp) => Ok(None),
-            outcome => {
-                *is_exhausted = matches!(outcome, Ok(None));
-                Ok(outcome?.map(|NamedForest { blocks, newicks, .. }| (blocks, newicks)))
-            }
-        })
+    /// The forest with this number, from 1, which is the last or the next.
+    /// `None` if there is no more, or the time limit passed.
+    fn get(&mut self, py: Python<'_>, number: u64, limits: Limits) -> PyResult<Option<Written>> {
+        let Self { forests, is_exhausted, found, last } = self;
+        if number > *found {
+            limits.run(py, |control| {
+                match forests.advance(control) {
+                    Ok(Some(NamedForest { blocks, newicks, .. })) => {
+                        let owned =
+                            |block: Vec<&str>| block.into_iter().map(str::to_owned).collect();
+                        (*found, *last) =
+                            (number, Some((blocks.into_iter().map(owned).collect(), newicks)));
+                    }
+                    Ok(None) => *is_exhausted = true,
+                    Err(Error::TimeUp) => {}
+                    Err(error) => return Err(error),
+                }
+                Ok(())
+            })?;
+        }
+        Ok(last.clone().filter(|_| number == *found))
     }
 }

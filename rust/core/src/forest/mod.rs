@@ -96,7 +96,10 @@ pub(crate) fn search_best_root(
     control: &Control,
 ) -> Result<(Forest, Stats, Option<Median>)> {
     if pair.acyclic {
-        return Err(Error::Argument("the hybridization number takes roots as given; use rspr, or leave out best_root (--root-at best)".into()));
+        return Err(Error::Argument(
+            "the hybridization number takes roots as given; leave out best_root (--root-at best)"
+                .into(),
+        ));
     }
     let (Method::Auto(rules) | Method::BranchAndPrice(rules)) = method else {
         return Err(Error::Argument("the paper's methods take roots as given; use the default method with best_root (--root-at best)".into()));

@@ -18,7 +18,7 @@ impl Binary {
     pub fn from_tree(tree: &Tree, ids: &[u32], comparison: Comparison, role: &str) -> Result<Self> {
         let Comparison { rooting, polytomies, best_root, .. } = comparison;
         if rooting.is_rooted() && !best_root && !tree.has_root() {
-            return Err(unrooted_error(tree, role));
+            return Err(unrooted_error(tree, role, comparison.acyclic));
         }
         let mut binary = Self::with_leaves(ids.iter().filter(|&&id| id != NONE).count());
         let (mut ids, mut kept, mut first_wide) = (ids.iter(), Vec::new(), None);
@@ -55,12 +55,14 @@ impl Binary {
     }
 }
 
-fn unrooted_error(tree: &Tree, role: &str) -> Error {
+fn unrooted_error(tree: &Tree, role: &str, is_for_network: bool) -> Error {
+    let other_ways =
+        "; pass it second with best_root=True (--root-at best); or use an unrooted metric";
     Error::Tree(format!(
         "{} is unrooted: it has no [&R], and either three or more children at the root it was read with, or [&U]. \
-         Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint); \
-         pass it second with best_root=True (--root-at best); or use an unrooted metric",
-        tree.describe(role)
+         Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint){}",
+        tree.describe(role),
+        if is_for_network { "" } else { other_ways }
     ))
 }
 

@@ -58,11 +58,17 @@ impl Listing {
         let mut pool = Pool::new(pricer.dimensions());
         wanted.optional.iter().for_each(|&taxon| pool.decided.is_optional[taxon as usize] = true);
         blocks.iter().for_each(|block| _ = pool.add(block));
-        let nodes = NodeSolver::new(&*pricer, pool, control);
+        let target = pair.taxa() - wanted.optional.len() - wanted.size;
+        let core = Relaxation::new(&mut *pricer, &best, control).core_for(
+            target,
+            &duals,
+            &pool.decided,
+        )?;
         drop(pricer);
+        let compiled = core.unwrap_or(compiled);
+        let nodes = NodeSolver::new(&*compiled.pricer(), pool, control);
         let kept = wanted.accompanied.map(|taxon| Decision::Edge(taxon as usize, EdgeChoice::Kept));
         let frontier = Frontier::new(kept.into_iter().collect(), duals);
-        let target = pair.taxa() - wanted.optional.len() - wanted.size;
         let mut listing = Self { compiled, search: Search { nodes, frontier, leaf: None, target } };
         if let Some(block_of) = &wanted.example {
             listing.search.start_at(block_of);

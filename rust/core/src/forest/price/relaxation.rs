@@ -4,6 +4,7 @@
 //! forest pays at most sum(y) and collects sum(r). So none saves more than
 //! sum(y) - sum(r) + the greatest profit that pricing finds.
 
+use super::Compiled;
 use super::block::Block;
 use super::pool::{Decided, EdgeChoice};
 use super::pricer::{Costs, Dimensions, ONE, PROHIBITIVE, Pricer};
@@ -134,6 +135,18 @@ impl<'a> Relaxation<'a> {
         let tolls = self.costs.edge.iter_mut().zip(&decided.is_optional);
         tolls.for_each(|(cost, &is_optional)| *cost += ONE * i64::from(is_optional));
         Ok((constant + self.price()?) as f64 / ONE as f64)
+    }
+
+    /// A smaller circuit that still has every block of every forest that saves `target`. Such a forest
+    /// falls short of the bound by at least what each of its blocks loses.
+    pub fn core_for(
+        &mut self,
+        target: usize,
+        duals: &Duals,
+        decided: &Decided,
+    ) -> Result<Option<Compiled>> {
+        let slack = (self.bound(duals, decided)? - target as f64).max(0.0);
+        self.pricer.core((slack * ONE as f64) as i64 + 1, self.control)
     }
 
     /// The blocks that make up the last pricing's bound, largest first.

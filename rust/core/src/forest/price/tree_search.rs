@@ -17,7 +17,7 @@ use super::block::Block;
 use super::groupings::Groupings;
 use super::node::NodeSolver;
 use super::pool::{Decision, Pool};
-use super::pricer::{ONE, Pricer};
+use super::pricer::Pricer;
 use super::queue::{NodeQueue, Place};
 use super::reinforce::reinforce;
 use super::relaxation::{Duals, Relaxation};
@@ -75,9 +75,7 @@ pub(super) fn search(
     while best.is_open() {
         let target = relaxation.target();
         if nodes.counted(stats, |nodes| nodes.relax(relaxation, &[], &mut duals, target))? {
-            // A forest saves less than the bound by at least what each of its blocks loses.
-            let slack = relaxation.bound(&duals, &nodes.pool.decided)? - target as f64;
-            let core = relaxation.pricer.core((slack * ONE as f64) as i64 + 1, control)?;
+            let core = relaxation.core_for(target, &duals, &nodes.pool.decided)?;
             let core = core.as_ref().map(|core| core.pricer());
             let root = Parent {
                 decisions: Vec::new(),
