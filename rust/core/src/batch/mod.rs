@@ -3,6 +3,7 @@
 mod metric;
 mod run;
 mod sample;
+mod small;
 
 pub use metric::{Bounds, METRICS, Metric, WitnessKind};
 pub use run::{Mailbox, Outcome, Pairs, run};

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::sample::Scratch;
 use super::{Bounds, Sample};
 use crate::control::{Control, lock};
-use crate::tree::Instance;
 use crate::{Error, Result};
 
 /// A numbered list of pairs of a sample's trees.
@@ -86,7 +86,7 @@ pub fn run(
     let each = control.silenced().with_threads(mailboxes.len()).shared_by(workers);
     control.on_workers(workers, || {
         let (mailbox, mut scratch, mut at) =
-            (&mailboxes[next_worker.fetch_add(1, Relaxed) as usize], Instance::default(), 0);
+            (&mailboxes[next_worker.fetch_add(1, Relaxed) as usize], Scratch::default(), 0);
         loop {
             let claimed = next.fetch_add(1, Relaxed);
             if claimed >= total {

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Metric};
-use crate::Result;
+use super::small::{Clusters, KnownPieces, SmallPair};
+use super::{Bounds, Metric, WitnessKind};
 use crate::control::Control;
 use crate::tree::{Binary, Comparison, Instance, NamedInstance, Tree};
+use crate::{Error, Result};
 
 pub struct Sample {
     trees: Vec<Arc<Tree>>,
@@ -18,6 +19,15 @@ pub struct Sample {
     /// A number for each tree's taxon set, and its canonical form on the sorted taxa if the
     /// metric accepts it.
     prepared: Vec<(usize, Option<Binary>)>,
+    /// The same trees as bit sets, where they are small and the metric counts blocks.
+    clusters: Vec<Option<Clusters>>,
+}
+
+/// What one thread keeps from pair to pair.
+#[derive(Default)]
+pub(super) struct Scratch {
+    pair: Instance,
+    known: KnownPieces,
 }
 
 impl Sample {
@@ -50,7 +60,12 @@ impl Sample {
             prepared.push((set, binary.map(|binary| orient(binary).canonical())));
         }
         drop(taxon_sets);
-        Ok(Self { trees, metric, comparison, swaps: rerooted == Some(0), prepared })
+        let is_wanted = matches!(metric.witness, WitnessKind::Forest { .. }) && rerooted.is_none();
+        let as_bits = |entry: &(_, Option<Binary>)| {
+            entry.1.as_ref().filter(|_| is_wanted).and_then(Clusters::new)
+        };
+        let clusters = prepared.iter().map(as_bits).collect();
+        Ok(Self { trees, metric, comparison, swaps: rerooted == Some(0), prepared, clusters })
     }
 
     /// For each tree, the first that this metric cannot tell from it.
@@ -90,9 +105,28 @@ impl Sample {
     pub(super) fn solve(
         &self,
         [first, second]: [usize; 2],
-        scratch: &mut Instance,
+        Scratch { pair: scratch, known }: &mut Scratch,
         control: &Control,
     ) -> Result<(Bounds, usize)> {
+        if let (Some(a), Some(b)) = (&self.clusters[first], &self.clusters[second])
+            && self.prepared[first].0 == self.prepared[second].0
+        {
+            // That way gives no bounds, so it leaves the other some time.
+            let half = control.with_time_limit(control.seconds_left().map(|left| left / 2.0));
+            match SmallPair::distance(
+                [a, b],
+                (self.metric.rooting, self.comparison.acyclic),
+                known,
+                &half,
+            ) {
+                Err(Error::TimeUp) => {}
+                outcome => {
+                    return outcome.map(|lower| {
+                        (Bounds { lower, upper: lower }, self.trees[first].taxon_count())
+                    });
+                }
+            }
+        }
         self.load(first, second, scratch)?;
         Ok((self.metric.bounds(scratch, self.comparison.best_root, control)?, scratch.named_taxa()))
     }
