@@ -12,6 +12,9 @@ use crate::control::Control;
 use crate::error::until_time_up;
 use crate::tree::Instance;
 
+/// Where the approximations are farther apart, branching seldom ends before pricing would.
+const WIDEST_BRANCHED_GAP: usize = 4;
+
 pub(super) struct Auto<'a> {
     pub rules: Reductions,
     /// Whether each piece goes to branching before branch-and-price.
@@ -126,7 +129,9 @@ impl Auto<'_> {
         let mut branching = Branching::new(rules, pair.taxa(), true, self.control);
         let best = Incumbent::new(branching.approximate(goal.floor), goal.ceiling, report);
         let mut run = || {
-            if self.branches_first {
+            if self.branches_first
+                && best.size().min(goal.ceiling) <= best.lower() + WIDEST_BRANCHED_GAP
+            {
                 branching.deepen(&best, branching_allowance(pair))?;
             }
             if best.is_open() {

@@ -15,21 +15,23 @@ use super::relaxation::{Duals, Relaxation};
 use crate::Result;
 use crate::random::Random;
 
-/// Where every price starts. It is low, so that the first packings have large blocks.
-const FIRST_PRICE: f64 = 0.15;
+/// Where every price starts, on small pieces and on large. It is low, so that the first packings have
+/// large blocks.
+const FIRST_PRICE: [f64; 2] = [0.3, 0.15];
 /// The weight of the newest subgradient in the direction, which damps zigzagging.
 const NEW_SHARE: f64 = 0.3;
 /// Steps shrink by `SLOWING` after so many rounds without a better bound.
 const PATIENCE: usize = 10;
 const SLOWING: f64 = 0.7;
-/// Building a forest costs several pricings, so only some rounds do.
-const ROUNDS_PER_FOREST: usize = 6;
+/// Building a forest costs several pricings, so only one round in so many does, from this one on.
+const FOREST_ROUNDS: [(usize, usize); 2] = [(4, 0), (6, 2)];
 /// Descent stops after this many rounds, and so many more for each five taxa.
 const ROUNDS: (usize, usize) = (40, 2);
 /// The blocks of the last so many rounds go to the master.
 const ROUNDS_KEPT: usize = 20;
-/// Cores are used from so many taxa, and after so many rounds.
-const CORES_FROM: (usize, usize) = (500, 12);
+/// A piece is large from so many taxa. It gets cores after so many rounds.
+const LARGE: usize = 500;
+const FIRST_CORE: usize = 12;
 /// A core has the blocks that lose at most this much, and serves for so many rounds.
 const CORE_SLACK: i64 = ONE;
 const CORE_ROUNDS: usize = 30;
@@ -54,7 +56,11 @@ pub(super) fn descend(relaxation: &mut Relaxation) -> Result<(Duals, Vec<Block>)
     let Dimensions { taxa, edges, .. } = relaxation.dimensions;
     let (rows, control) = (relaxation.dimensions.priced_rows(), relaxation.control);
     let mut descent = Descent {
-        duals: Duals { row: vec![FIRST_PRICE; rows], edge: vec![0.0; edges], cut: Vec::new() },
+        duals: Duals {
+            row: vec![FIRST_PRICE[usize::from(taxa >= LARGE)]; rows],
+            edge: vec![0.0; edges],
+            cut: Vec::new(),
+        },
         free: Decided::nothing(relaxation.dimensions),
         direction: vec![0.0; rows],
         round: 0,
@@ -66,7 +72,7 @@ pub(super) fn descend(relaxation: &mut Relaxation) -> Result<(Duals, Vec<Block>)
     };
     let (mut best, mut best_bound, mut next_attempt) =
         (descent.duals.clone(), f64::INFINITY, FIRST_ATTEMPT);
-    while descent.round < descent.rounds {
+    while descent.round < descent.rounds && relaxation.best.is_open() {
         let bound = relaxation.bound(&descent.duals, &descent.free)?;
         relaxation.prove(bound);
         if !relaxation.best.is_open() {
@@ -77,8 +83,8 @@ pub(super) fn descend(relaxation: &mut Relaxation) -> Result<(Duals, Vec<Block>)
             best.clone_from(&descent.duals);
         }
         // The last rounds are full, since the master starts from their best.
-        let uses_core = taxa >= CORES_FROM.0
-            && descent.round >= CORES_FROM.1
+        let uses_core = taxa >= LARGE
+            && descent.round >= FIRST_CORE
             && descent.round + CORE_ROUNDS + ROUNDS_KEPT < descent.rounds;
         let core = if uses_core { relaxation.pricer.core(CORE_SLACK, control)? } else { None };
         let Some(core) = core else {
@@ -117,7 +123,8 @@ impl Descent {
         let mut count = |block: &Block| {
             block.rows_from(first_priced).for_each(|row| direction[row] += NEW_SHARE)
         };
-        let builds = self.round % ROUNDS_PER_FOREST == 2;
+        let (every, first) = FOREST_ROUNDS[usize::from(relaxation.dimensions.taxa >= LARGE)];
+        let builds = self.round % every == first;
         let keeps = self.round + ROUNDS_KEPT >= self.rounds;
         if builds || keeps {
             let packing = relaxation.packing();

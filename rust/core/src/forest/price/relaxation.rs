@@ -186,9 +186,12 @@ impl<'a> Relaxation<'a> {
                 }
             }
             self.offer(&chosen);
+            if !self.best.is_open() {
+                break;
+            }
             self.price()?;
             blocks = self.packing();
-            if !self.best.is_open() || (blocks.is_empty() && share == 0.0) {
+            if blocks.is_empty() && share == 0.0 {
                 break;
             }
         }
