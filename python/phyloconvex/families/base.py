@@ -263,16 +263,18 @@ class _Batches:
         import numpy as np
 
         family = self._family
-        rows = np.empty((self._size, family._native.width), family._dtype())
-        flat = rows.reshape(-1).view(np.uint8)
         # Held locally while it fills, so that after Ctrl-C a new one starts at the right row.
         cursor, self._cursor = self._cursor, None
         if cursor is None:
             rest = family[self._taken :] if self._taken else family
             if span := rest._span():
                 cursor = _native.Cursor(family._native, *span)
+        # A last batch gets no more memory than it needs.
+        size = self._size if cursor is None else min(self._size, cursor.left)
+        rows = np.empty((size, family._native.width), family._dtype())
+        flat = rows.reshape(-1).view(np.uint8)
         if cursor is not None:
-            count = cursor.fill(flat, self._size)
+            count = cursor.fill(flat, size)
         else:
             ranks = rest._ranks[: self._size]
             count = len(ranks)
@@ -281,7 +283,7 @@ class _Batches:
         self._cursor, self._taken = cursor, self._taken + count
         if count == 0:
             raise StopIteration
-        return rows if count == self._size else rows[:count]
+        return rows if count == size else rows[:count]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _stored.batches, (_stored.VERSION, self._family[self._taken :], self._size)

@@ -152,6 +152,7 @@ impl Family {
 pub struct Cursor {
     rows: Rows,
     /// The rows still wanted. `u64::MAX` is as good as no end.
+    #[pyo3(get)]
     left: u64,
 }
 

@@ -170,11 +170,10 @@ impl Family {
     /// The rows from rank `start` on, of which the caller expects to take about `expected`.
     pub fn rows(&self, start: &BigUint, expected: u64, control: &Control) -> Result<Rows> {
         let (width, entry_bytes) = (self.rule.width(), self.rule.entry_bytes());
-        // Larger blocks turn the odometer less often, and cost more to paint the first time.
-        let most_rows = (expected.min(self.small_count(control)?) / 200).min(2048);
+        let expected = expected.min(self.small_count(control)?);
         let cuts = self
             .plan(control)?
-            .map_or(TailStart::at(0), |plan| TailStart::for_blocks_of(plan, most_rows as u16));
+            .map_or(TailStart::at(0), |plan| TailStart::for_listing(plan, expected));
         let empty = ByteTail::new(
             stored_span(&self.rule.entries()[cuts.earliest..], entry_bytes),
             entry_bytes,

@@ -82,6 +82,13 @@ impl Plan {
         Some(position)
     }
 
+    /// The sizes of a node's cells, saturating. Cells were made node by node from the last.
+    pub(super) fn sizes_at(&self, node: usize) -> impl Iterator<Item = u16> + Clone + '_ {
+        let cells = &self.cells[self.cells.partition_point(|cell| cell.node as usize > node)..];
+        cells.iter().take_while(move |cell| cell.node as usize == node).map(|cell| cell.size)
+    }
+
+    #[inline(always)]
     pub(super) fn products_of(&self, cell: u32) -> &[[u32; 2]] {
         let range = &self.cells[cell as usize].products;
         &self.products[range.start as usize..range.end as usize]
@@ -104,7 +111,7 @@ impl Position {
         position
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn choose(&mut self, plan: &Plan, node: usize, choice: u32) {
         self.choice[node] = choice;
         if let Some([first, second]) = plan.shape.children(node) {

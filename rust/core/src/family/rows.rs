@@ -44,9 +44,39 @@ impl ByteTail {
     }
 }
 
+impl ByteTail {
+    fn repeated(&self, value: u32) -> u32 {
+        value * (u32::MAX / (u32::MAX >> (32 - 8 * self.entry_bytes)))
+    }
+
+    /// A context below a row's deferred value takes its place, in the row's own entries too.
+    fn in_context(&self, context: u32) -> Self {
+        fn replace<const BYTES: usize>(row: &mut [u8], [old, new]: [[u8; 4]; 2]) {
+            let [old, new]: [[u8; BYTES]; 2] = [old, new].map(|value| value.as_chunks().0[0]);
+            row.as_chunks_mut()
+                .0
+                .iter_mut()
+                .for_each(|entry| *entry = if *entry == old { new } else { *entry });
+        }
+        let (mut tail, new) = (self.clone(), self.repeated(context));
+        let rows = tail.bytes.chunks_exact_mut(self.stride().max(1)).zip(&mut tail.deferred);
+        for (row, value) in rows.filter(|entry| *entry.1 > new) {
+            let values = [std::mem::replace(value, new), new].map(u32::to_ne_bytes);
+            match self.entry_bytes {
+                1 => replace::<1>(row, values),
+                2 => replace::<2>(row, values),
+                _ => replace::<4>(row, values),
+            }
+        }
+        tail
+    }
+}
+
 impl Tail for ByteTail {
+    const IN_CONTEXT: Option<fn(&Self, u32) -> Self> = Some(Self::in_context);
+
     fn push(&mut self, row: &[u32], deferred: u32) {
-        self.deferred.push(deferred * (u32::MAX / (u32::MAX >> (32 - 8 * self.entry_bytes))));
+        self.deferred.push(self.repeated(deferred));
         encode(&row[self.span.clone()], self.entry_bytes, &mut self.bytes);
         self.rows += 1;
         self.bytes.resize(self.rows * self.stride(), 0);

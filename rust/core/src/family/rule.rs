@@ -92,7 +92,7 @@ pub trait Painter: Send + Sync {
         _row: &mut [u32],
         _deferred: &mut [u32],
     ) -> u32 {
-        0
+        NONE
     }
 
     /// Completes a painted tail, and returns the value of the head's deferred entries.

@@ -11,9 +11,11 @@ use rustc_hash::FxHashMap;
 use super::Painter;
 use super::plan::{Plan, Position};
 use crate::control::lock;
+use crate::tree::NONE;
 
 /// The cache is emptied when it passes this size, so memory does not grow with the items listed.
 const CACHE_BYTES: usize = 16 << 20;
+const MOST_TAIL_NODES: usize = 256;
 
 /// The tails of one block, in whatever form the caller wants them.
 pub(crate) trait Tail: Clone {
@@ -21,6 +23,9 @@ pub(crate) trait Tail: Clone {
     fn push(&mut self, row: &[u32], deferred: u32);
 
     fn bytes(&self) -> usize;
+
+    /// Makes the tails of any context from those of [`NONE`], if that is quicker than painting them.
+    const IN_CONTEXT: Option<fn(&Self, u32) -> Self> = None;
 }
 
 /// Where the tail starts: at the first node on the way from `earliest` to the last leaf whose
@@ -37,8 +42,28 @@ impl TailStart {
         Self { earliest: node, most_rows: u16::MAX }
     }
 
-    pub(super) fn for_blocks_of(plan: &Plan, most_rows: u16) -> Self {
-        const MOST_TAIL_NODES: usize = 256;
+    /// For listing about `expected` items. Larger blocks turn the odometer less often, and cost more
+    /// to paint the first time. A turn takes about as long as painting a row.
+    pub(super) fn for_listing(plan: &Plan, expected: u64) -> Self {
+        const MOST_ROWS: u16 = 2048;
+        let spine =
+            std::iter::successors(Some(0), |&node| plan.shape.children(node).map(|kids| kids[1]));
+        let near_end = spine.filter(|&node| plan.shape.node_count() - node <= MOST_TAIL_NODES);
+        let choices = near_end.map(|node| {
+            let sizes = plan.sizes_at(node);
+            let (total, largest) = sizes.clone().fold((0, 0), |(total, largest), size| {
+                (total + u64::from(size), size.max(largest))
+            });
+            ((expected / total).saturating_mul(sizes.count() as u64).saturating_add(total), largest)
+        });
+        let balanced = choices.min().map_or(0, |choice| choice.1);
+        Self::for_blocks_of(
+            plan,
+            balanced.max((expected / 400).min(MOST_ROWS.into()) as u16).min(MOST_ROWS),
+        )
+    }
+
+    fn for_blocks_of(plan: &Plan, most_rows: u16) -> Self {
         let mut earliest = 0;
         while let Some([_, second]) = plan.shape.children(earliest)
             && (plan.fewest[earliest] > most_rows.into()
@@ -154,11 +179,33 @@ impl<T: Tail> Walk<T> {
         let marked = position.marked(plan, self.cut);
         let context =
             self.painter.finish_head(self.cut, marked, &mut self.head, &mut self.deferred);
-        let key = (position.cell[self.cut], context);
+        self.current =
+            self.cached(context, |walk| match T::IN_CONTEXT.filter(|_| context != NONE) {
+                Some(in_context) => {
+                    in_context(&walk.cached(NONE, |walk| walk.paint_tails(NONE)), context)
+                }
+                None => walk.paint_tails(context),
+            });
+    }
+
+    /// The tails of the present cell in a context, which `make` gives if they are not known.
+    fn cached(&mut self, context: u32, make: impl FnOnce(&mut Self) -> T) -> Arc<T> {
+        let key = (self.position.cell[self.cut], context);
         if let Some(known) = lock(&self.cache).0.get(&key) {
-            self.current = known.clone();
-            return;
+            return known.clone();
         }
+        let tail = Arc::new(make(self));
+        let mut cache = lock(&self.cache);
+        if cache.1 > CACHE_BYTES {
+            *cache = Cache::default();
+        }
+        cache.1 += tail.bytes() + 200;
+        cache.0.insert(key, tail.clone());
+        tail
+    }
+
+    fn paint_tails(&mut self, context: u32) -> T {
+        let (plan, position) = (&*self.plan, &mut self.position);
         let (mut tail, end) = (self.empty.clone(), plan.shape.node_count());
         position.rewind(plan, self.cut..end);
         self.scratch.fill(0);
@@ -169,12 +216,6 @@ impl<T: Tail> Walk<T> {
             tail.push(&self.scratch, deferred);
             changed = position.advance(plan, self.cut..end);
         }
-        let mut cache = lock(&self.cache);
-        if cache.1 > CACHE_BYTES {
-            *cache = Cache::default();
-        }
-        cache.1 += tail.bytes() + 200;
-        self.current = Arc::new(tail);
-        cache.0.insert(key, self.current.clone());
+        tail
     }
 }
