@@ -103,7 +103,7 @@ def ladder_pair(taxa: int, moved: int, seed: int) -> tuple[str, str]:
 
 
 def clustered_pair(pieces: int, taxa: int, seed: int) -> tuple[str, str]:
-    """Two trees made of unrelated pieces of so many taxa, each hung in the next by a common edge."""
+    """Two trees of unrelated pieces of so many taxa, each hung in the next by a common edge."""
     trees = ["z", "z"]
     for piece in range(pieces):
         for side, tree in enumerate(random_pair(taxa + 1, None, seed * pieces + piece)):

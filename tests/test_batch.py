@@ -9,7 +9,7 @@ from itertools import combinations, count, islice
 
 import numpy as np
 import pytest
-from benches.trees import random_pair, sample_around
+from benches.trees import clustered_pair, random_pair, sample_around
 from scipy.spatial.distance import squareform
 
 import phyloconvex as pc
@@ -107,6 +107,19 @@ def test_a_stream_is_lazy_and_answers_what_came_before_a_failure():
     assert len(list(islice(results, 5))) == 5
     with pytest.raises(LookupError):
         next(results)
+
+
+@pytest.mark.parametrize("metric", ["tbr", "rspr", "hybridization"])
+def test_small_trees_on_bit_sets_equal_single_calls(metric):
+    single = {"tbr": pc.tbr_distance, "rspr": pc.rspr_distance}.get(metric, pc.hybridization_number)
+    for seed, (taxa, moves) in enumerate([(3, 2), (6, 3), (12, 3), (30, 6), (63, 9), (64, 5)]):
+        trees = sample_around(taxa, 14, moves, seed)
+        matrix = pc.distance_matrix(trees, metric, share_topologies=False)
+        assert matrix.condensed().tolist() == [single(*pair) for pair in combinations(trees, 2)]
+    pairs = [clustered_pair(4, 4 + seed % 5, seed) for seed in range(100)]
+    assert [result.distance for result in pc.solve_pairs(pairs, metric)] == [
+        single(*pair) for pair in pairs
+    ]
 
 
 def test_outputs(tmp_path):

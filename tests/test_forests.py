@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from benches.trees import caterpillar, random_pair
+from benches.trees import caterpillar, ladder_pair, random_pair
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -229,3 +229,25 @@ def test_a_deep_similar_pair():
     moved = order[:500] + order[501:70_000] + [500] + order[70_000:]
     assert pc.tbr_distance(caterpillar(order), caterpillar(moved)) == 1
     assert pc.rspr_distance(caterpillar(order), caterpillar(moved)) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("planted", [False, True])
+def test_deep_trees_are_exact_when_their_circuit_does_not_fit(planted):
+    pair = ladder_pair(600, 120, 1)
+    compiled, direct = (
+        pc.agreement_forest(*pair, planted=planted, memory_limit=limit)
+        for limit in (None, 2_000_000)
+    )
+    assert direct.optimal and direct.size == compiled.size and direct.stats["pricing_rounds"] > 0
+
+
+def test_a_master_past_the_memory_limit_falls_back_with_a_warning():
+    pair = random_pair(400, None, 0)
+    optimum = pc.agreement_forest(*pair, planted=True)
+    assert optimum.stats["pivots"] > 0
+    with pytest.warns(pc.PhyloconvexWarning, match="weaker method.*raise memory_limit"):
+        forest = pc.agreement_forest(*pair, planted=True, memory_limit=150_000, time_limit=2)
+    assert forest.lower_bound <= optimum.size <= forest.size
+    with pytest.raises(pc.OptionError, match="memory_limit, in bytes, must be at least"):
+        pc.tbr_distance(*pair, memory_limit=1)

@@ -121,6 +121,12 @@ def test_pickles_of_moves_and_networks():
     assert shares.complete and set(shares.shares) == set(forest.blocks)
 
 
+def test_the_pickle_of_a_forest_of_many_trees():
+    forest = pickle.loads((PROMISED / "many-trees-1.pickle").read_bytes())
+    assert (len(forest.trees), forest.size, forest.optimal, forest.metric) == (3, 3, True, None)
+    assert pc.is_agreement_forest_of(forest.trees, forest, rooted=True)
+
+
 def test_a_checkpoint(tmp_path):
     trees, log = [pc.Tree.random(9, seed) for seed in range(6)], tmp_path / "log"
     shutil.copyfile(PROMISED / "checkpoint-1.bin", log)

@@ -6,6 +6,7 @@
     and regraft), `hybridization_number` and `mp_distance` (maximum parsimony).
 - Their witnesses, or bounds within a time limit: `agreement_forest` and `optimal_character`.
 - What happened: a forest's `moves()` and `network()`, `optimal_forests` and `block_shares`.
+- Where many trees agree: `agreement_forest_of`.
 - Many pairs: `distance_matrix` and `solve_pairs`.
 - Counting, listing and sampling: `ConvexCharacters` and `Matchings`, each a `Family`.
 - One character on one tree: `parsimony_score`, `is_convex` and `optimal_extension`.
@@ -49,9 +50,11 @@ from .forests import (
     Move,
     Network,
     agreement_forest,
+    agreement_forest_of,
     block_shares,
     hybridization_number,
     is_agreement_forest,
+    is_agreement_forest_of,
     optimal_forests,
     rspr_distance,
     tbr_distance,
@@ -104,10 +107,12 @@ __all__ = [
     "Tree",
     "TreeError",
     "agreement_forest",
+    "agreement_forest_of",
     "block_shares",
     "distance_matrix",
     "hybridization_number",
     "is_agreement_forest",
+    "is_agreement_forest_of",
     "is_convex",
     "iter_trees",
     "mp_distance",

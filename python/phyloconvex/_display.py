@@ -9,6 +9,7 @@ from ._stored import public
 
 #: Larger results fall back to their text, and are drawn on request.
 LARGEST_DISPLAYED = 300
+MOST_TREES_DRAWN = 12
 
 
 class DisplaysAsPicture:

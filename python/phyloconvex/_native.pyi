@@ -5,9 +5,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
-    "SOLVER_MEMORY_LIMIT",
     "FAMILY_MEMORY_LIMIT",
     "ROOTED_TIPPING_POINT",
+    "SOLVER_MEMORY_LIMIT",
     "UNROOTED_TIPPING_POINT",
     "VERSION",
     "Batch",
@@ -20,6 +20,7 @@ __all__ = [
     "Reader",
     "Tree",
     "agreement_forest",
+    "agreement_forest_of",
     "dropped_near_misses",
     "extension",
     "is_agreement_forest",
@@ -265,9 +266,14 @@ def score(tree: Tree, states: list[int]) -> int: ...
 def scores(tree: Tree, rows: NDArray[Any], missing: list[int]) -> NDArray[np.int64]: ...
 def extension(tree: Tree, states: list[int]) -> list[int]: ...
 def natural_extension(tree: Tree, states: list[int]) -> list[int | None] | None: ...
-def is_agreement_forest(a: Tree, b: Tree, blocks: list[list[str]], problem: object) -> bool: ...
+def is_agreement_forest(
+    a: Tree, others: list[Tree], blocks: list[list[str]], problem: object
+) -> bool: ...
 def agreement_forest(
     a: Tree, b: Tree, problem: object, search: object, limits: object
+) -> tuple[int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]]: ...
+def agreement_forest_of(
+    a: Tree, others: list[Tree], problem: object, limits: object
 ) -> tuple[int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]]: ...
 def resolutions(a: Tree, b: Tree, blocks: list[list[str]], problem: object) -> list[Tree]: ...
 def moves(

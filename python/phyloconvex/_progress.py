@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from threading import Event
 from typing import NamedTuple
 
 from . import _options
@@ -17,6 +18,8 @@ SLOW_SECONDS = 3600
 LEAST_RATE_SECONDS = 2
 #: The subject of the solvers that count blocks, of which there is one more than the distance.
 FOREST_SIZE = "forest size"
+#: While this is set, solvers return their best so far. The command line sets it on a signal.
+WIND_UP = Event()
 
 
 class Progress(NamedTuple):
@@ -140,7 +143,8 @@ class Limits:
         self.memory_limit = _options.memory(memory_limit, self.threads)
         self._reporter, self._may_warn = reporter, time_limit is None
 
-    def watch(self, bounds: tuple[int, int] | None, forecast: float | None) -> None:
+    def watch(self, bounds: tuple[int, int] | None, forecast: float | None) -> bool:
+        """Takes a solver's report, and says whether it should end as if its time were up."""
         if self._may_warn and forecast is not None and forecast > SLOW_SECONDS:
             self._may_warn = False
             self._reporter.clear()
@@ -155,3 +159,4 @@ class Limits:
         self._reporter.forecast = forecast
         if bounds is not None:
             self._reporter.report(lower=bounds[0], upper=bounds[1])
+        return WIND_UP.is_set()

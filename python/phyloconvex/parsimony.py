@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Literal, get_args
 
 from . import _native, _options
-from ._comparing.cautions import checked_pair
+from ._comparing.cautions import checked
 from ._comparing.witness import Witness
 from ._progress import Limits, ProgressOption, Reporter
 from .errors import OptionError, TimeLimitError
@@ -124,7 +124,7 @@ def optimal_character(
         legal=None if legal is None else (_options.legality(legal),),
         reductions=_options.check_rules(reductions, REDUCTIONS),
     )
-    trees = checked_pair(a, b, (False, False), request.common_taxa, ignore_case)
+    trees = checked((a, b), (False, False), request.common_taxa, ignore_case)
     with Reporter(progress, "parsimony distance") as reporter:
         limits = Limits(time_limit, threads, reporter, memory_limit)
         character, scores, upper, chosen, stats = _native.optimal_character(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from .. import _native, _options
 from ..tree import Tree, TreeLike, interop
@@ -61,19 +62,23 @@ class Cautions:
             _options.warn(message)
 
 
+def as_trees(given: Sequence[TreeLike], ignore_case: bool) -> tuple[Tree, ...]:
+    for a, b in pairwise(given):
+        interop.check_distinct(a, b)
+    trees = list(map(Tree.from_object, given))
+    return tuple(in_one_case(trees) if _options.flag("ignore_case", ignore_case) else trees)
+
+
 def as_pair(a: TreeLike, b: TreeLike, ignore_case: bool) -> tuple[Tree, Tree]:
-    interop.check_distinct(a, b)
-    first, second = Tree.from_object(a), Tree.from_object(b)
-    if _options.flag("ignore_case", ignore_case):
-        first, second = in_one_case([first, second])
+    first, second = as_trees((a, b), ignore_case)
     return first, second
 
 
-def checked_pair(
-    a: TreeLike, b: TreeLike, uses_roots: tuple[bool, bool], common_taxa: bool, ignore_case: bool
-) -> tuple[Tree, Tree]:
-    """The two trees of a single call, after any warnings about them."""
-    trees, cautions = as_pair(a, b, ignore_case), Cautions()
+def checked(
+    given: Sequence[TreeLike], uses_roots: Iterable[bool], common_taxa: bool, ignore_case: bool
+) -> tuple[Tree, ...]:
+    """The trees of a single call, after any warnings about them."""
+    trees, cautions = as_trees(given, ignore_case), Cautions()
     for tree, uses_root in zip(trees, uses_roots):
         cautions.check([tree], uses_root)
     if common_taxa:

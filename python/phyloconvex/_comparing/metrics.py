@@ -45,7 +45,7 @@ class Metric(NamedTuple):
         return self.rooting == "planted"
 
     def memory(self, memory_limit: int | None, threads: int) -> int:
-        """The bytes for a batch. Contraction fills what it is given, so its default does not grow."""
+        """The bytes for a batch. Contraction fills what it gets, so its default is fixed."""
         return _options.memory(memory_limit, threads if self.is_forest else 1)
 
     def check_best_root(self) -> None:

@@ -12,7 +12,7 @@ from ..tree import Tree
 @dataclass(frozen=True, kw_only=True)
 class Witness(StoredByField, DisplaysAsPicture):
     stats: dict[str, int] = field(repr=False, compare=False)
-    trees: tuple[Tree, Tree] = field(repr=False, compare=False)
+    trees: tuple[Tree, ...] = field(repr=False, compare=False)
 
     @property
     def resolved(self) -> bool:

@@ -141,6 +141,16 @@ def add_two_trees(parser: argparse.ArgumentParser) -> None:
     add_solver_options(parser)
 
 
+def add_more_trees(parser: argparse.ArgumentParser) -> None:
+    """Follows `add_two_trees`."""
+    parser.add_argument("more", nargs="*", default=[], metavar="FILE", help="further trees' files")
+    parser.add_argument(
+        "--all-trees",
+        action="store_true",
+        help="take every tree of the files; more than two different trees must be binary",
+    )
+
+
 def solver_arguments(options: Options) -> dict[str, Any]:
     shared = ("common_taxa", "ignore_case", "time_limit", "threads")
     limits = {name: getattr(options, name) for name in shared}

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._comparing.cautions import as_pair
+from .._comparing.cautions import as_trees
 from .._comparing.metrics import METRICS, Metric
 from .._native import match_names
 from ..errors import OptionError, TreeError
 from ..families import Matchings
-from ..forests import agreement_forest
 from ..parsimony import optimal_character
 from ..tree import Tree
 from . import arguments, common, explanations, inputs, outputs, pairs
@@ -40,7 +40,7 @@ def add_commands(commands: Any) -> None:
         commands,
         "draw",
         draw,
-        "a picture of two trees' agreement forest or network, a character or a matching",
+        "a picture of an agreement forest, a network, a character or a matching",
         explanations.metrics(),
         explanations.terms(
             "agreement forest",
@@ -114,6 +114,7 @@ def add_commands(commands: Any) -> None:
         " be; default: 60",
     )
     arguments.add_two_trees(parser)
+    arguments.add_more_trees(parser)
 
 
 def _fold_to(options: Options) -> int:
@@ -143,7 +144,7 @@ def _matching(options: Options) -> _Picture:
     return _Picture(plot.draw_matching(family, matching), str(matching.character()))
 
 
-def _outgroup(asked: list[str], trees: tuple[Tree, Tree], shared: list[str]) -> list[str] | None:
+def _outgroup(asked: list[str], trees: Sequence[Tree], shared: list[str]) -> list[str] | None:
     """As much of --outgroup as the picture can be rooted on."""
     outgroup = [shared[at] for at in match_names(asked, shared) if at is not None]
     if not outgroup:
@@ -158,28 +159,34 @@ def _outgroup(asked: list[str], trees: tuple[Tree, Tree], shared: list[str]) -> 
     return outgroup
 
 
-def _drawable_pair(options: Options, is_rooted: bool) -> tuple[Tree, Tree, dict[str, Any]]:
+def _drawable(options: Options, is_rooted: bool) -> tuple[Sequence[Tree], dict[str, Any]]:
     """The trees, unless they are plainly too large, and the arguments for their picture."""
     from ..plot.folding import check_foldable
     from ..plot.sources import tree_names
+    from ..plot.style import check_trees
 
-    a, b = inputs.two_trees(options, is_rooted)
-    first, second = as_pair(a, b, options.ignore_case)
-    found = match_names(first.taxa, second.taxa)
-    shared = [name for name, at in zip(first.taxa, found) if at is not None]
-    check_foldable((first, second), shared, _fold_to(options))
-    paths = [options.file, options.second or options.file]
+    trees = inputs.compared_trees(options, is_rooted)
+    check_trees(len(trees))
+    alike = as_trees(trees, options.ignore_case)
+    shared = list(alike[0].taxa)
+    for other in alike[1:]:
+        shared = [
+            name for name, at in zip(shared, match_names(shared, other.taxa)) if at is not None
+        ]
+    check_foldable(alike, shared, _fold_to(options))
+    paths = [options.file, options.second or options.file, *options.more]
     files = [os.path.abspath(path) if os.path.isfile(path) else None for path in paths]
-    style = {"names": tree_names((a, b), options.names, files), "fold_to": _fold_to(options)}
+    names = tree_names(trees, options.names, None if options.all_trees else files)
+    style = {"names": names, "fold_to": _fold_to(options)}
     if options.outgroup and not is_rooted:
-        style["outgroup"] = _outgroup(options.outgroup, (first, second), shared)
-    return a, b, style
+        style["outgroup"] = _outgroup(options.outgroup, alike, shared)
+    return trees, style
 
 
 def _best_character(metric: Metric, options: Options) -> _Picture:
     from ..plot.characters import draw_optimal_character
 
-    a, b, style = _drawable_pair(options, False)
+    (a, b), style = _drawable(options, False)
     with pairs.bounds_on_interrupt(is_forest=False):
         best = optimal_character(a, b, metric.states, **arguments.solver_arguments(options))
     bounds = f"the distance is between {best.distance} and {best.upper_bound}"
@@ -191,12 +198,10 @@ def _forest(metric: Metric, options: Options) -> _Picture:
     from .. import plot
 
     planted = options.planted or metric.is_planted
-    a, b, style = _drawable_pair(options, options.rooted or planted or metric.is_rooted)
-    solving = arguments.solver_arguments(options)
-    with pairs.bounds_on_interrupt(is_forest=True):
-        found = agreement_forest(
-            a, b, options.rooted, planted, acyclic=metric.is_acyclic, **solving
-        )
+    trees, style = _drawable(options, options.rooted or planted or metric.is_rooted)
+    found = pairs.forest_of(
+        trees, options, rooted=options.rooted, planted=planted, acyclic=metric.is_acyclic
+    )
     status = pairs.finish(found, pairs.forest_bounds(found), options)
     shown = found.network() if options.network else found
     return _Picture(plot.draw(shown, **style), shown.to_newick(), status)
@@ -208,6 +213,11 @@ def _chosen_metric(options: Options) -> Metric:
         raise OptionError(
             "--network draws the hybridization number of two trees; "
             "leave out --metric, --character and --matching"
+        )
+    is_character = is_one_tree or not METRICS[options.metric or "tbr"].is_forest
+    if is_character and (options.more or options.all_trees):
+        raise OptionError(
+            "only a forest can be of many trees; leave out --all-trees and further files"
         )
     if options.names and is_one_tree:
         raise OptionError("--names is for pictures of two trees; leave it out")
@@ -221,7 +231,7 @@ def draw(options: Options) -> int:
     plot.picture_format(options.output)
     if options.json and outputs.is_stdout(options.output):
         raise OptionError("--json and the picture cannot share standard output; name a file")
-    outputs.check([options.file, options.second], [options.output])
+    outputs.check([options.file, options.second, *options.more], [options.output])
     metric = _chosen_metric(options)
     if options.character is not None:
         picture = _character(options)

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import json
+import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from .. import forests
 from .._comparing.metrics import METRICS
 from .._native import restore_character
+from .._progress import WIND_UP
 from ..errors import OptionError, TimeLimitError
 from ..forests.listing import starting_with
-from . import arguments, common, explanations, outputs, pairs
+from . import arguments, common, explanations, inputs, outputs, pairs
 from .common import BAD_INPUT, BOUNDS_ONLY, EXACT, Options
 
 FOREST_METRICS = [name for name, metric in METRICS.items() if metric.is_forest]
@@ -22,7 +27,7 @@ def add_commands(commands: Any) -> None:
         commands,
         "forest",
         forest,
-        "where two trees agree: a maximum agreement forest",
+        "where two or more trees agree: a maximum agreement forest",
         explanations.terms("agreement forest", "TBR", "rSPR", "reticulation"),
         explanations.metrics(FOREST_METRICS),
         explanations.methods(forests.METHODS),
@@ -67,9 +72,11 @@ def add_commands(commands: Any) -> None:
         choices=("newick", "blocks", "pace"),
         default="newick",
         help="a block to a line, as a subtree (newick) or as its taxa (blocks); pace is a "
-        "solution for the PACE 2026 challenge, with --rooted; default: newick",
+        "solution for the PACE 2026 challenge, with --rooted: it takes all trees of the file, and "
+        "prints its best forest on SIGTERM; default: newick",
     )
     arguments.add_two_trees(parser)
+    arguments.add_more_trees(parser)
 
 
 def _kind(options: Options) -> dict[str, bool]:
@@ -141,16 +148,39 @@ def _print_others(first: forests.AgreementForest, options: Options, start: float
     return EXACT
 
 
+@contextmanager
+def _winding_up_on_sigterm() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda *_: WIND_UP.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+        WIND_UP.clear()
+
+
 def forest(options: Options) -> int:
     kind, start = _kind(options), time.monotonic()
     if options.format == "pace" and (kind["planted"] or not options.rooted):
         raise OptionError("PACE solutions are rooted and not planted; use --rooted --format pace")
-    found = pairs.solve_forest(
-        options, **kind, method=options.method, tipping_point=options.tipping_point
-    )
-    is_written = outputs.print_result(_text(found, options))
+    is_pace = options.format == "pace"
+    options.all_trees |= is_pace and not options.trees and options.second is None
+    with _winding_up_on_sigterm() if is_pace else nullcontext():
+        trees = inputs.compared_trees(options, any(kind.values()))
+        if options.all and len(trees) > 2:
+            raise OptionError(f"--all is for two trees, and these are {len(trees)}; leave it out")
+        search = {"method": options.method, "tipping_point": options.tipping_point}
+        found = pairs.forest_of(trees, options, **kind, **search)
+        is_written, was_asked_to_stop = (
+            outputs.print_result(_text(found, options)),
+            WIND_UP.is_set(),
+        )
     _note_distance(found)
     status = pairs.finish(found, pairs.forest_bounds(found), options)
     if not is_written:
         return BAD_INPUT
+    if was_asked_to_stop:
+        return EXACT  # PACE takes any other status for a crash.
     return _print_others(found, options, start) if options.all and found.optimal else status

@@ -102,11 +102,8 @@ def chosen_trees(
     if positions and total < max(positions):
         raise OptionError(f"{file} has only {total} trees, so it has no tree {max(positions)}")
     if not positions and total > count:
-        more = (
-            "; forests of more than two trees are not supported, and `matrix` compares all pairs"
-            if count == 2
-            else ""
-        )
+        more = ", or take all with --all-trees" if "all_trees" in options and "I J" in flag else ""
+        more += "; `matrix` compares all pairs" if count == 2 else ""
         raise TreeError(
             f"{file} has more than {('one tree', 'two trees')[count - 1]}; choose with {flag}{more}"
         )
@@ -141,3 +138,23 @@ def two_trees(options: Options, is_rooted: bool = True) -> tuple[Tree, Tree]:
     a, b = preparation.apply(a, "first", alike), preparation.apply(b, "second", alike)
     _finish_preparing(preparation)
     return a, b
+
+
+def compared_trees(options: Options, is_rooted: bool) -> Sequence[Tree]:
+    """The prepared trees of a command that may take more than two."""
+    if not (getattr(options, "more", None) or getattr(options, "all_trees", False)):
+        return two_trees(options, is_rooted)
+    if options.trees:
+        raise OptionError(
+            "--trees chooses two trees; leave it out, or --all-trees and further files"
+        )
+    preparation, trees = Preparation(options, is_rooted), list[Tree]()
+    for file in filter(None, [options.file, options.second, *options.more]):
+        read = list(islice(stream_trees(file, options), None if options.all_trees else 2))
+        if len(read) > 1 and not options.all_trees:
+            raise TreeError(f"{file} has more than one tree; take all with --all-trees")
+        trees += preparation.apply_all(read, len(trees))
+    _finish_preparing(preparation)
+    if len(trees) < 2:
+        raise TreeError(f"{options.file} has only one tree; give a second file")
+    return trees

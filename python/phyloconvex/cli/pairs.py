@@ -11,10 +11,18 @@ from .. import forests, parsimony
 from .._comparing.overlap import fewest_to_differ, warn_of_few_taxa
 from .._progress import reached
 from ..errors import OptionError
+from ..tree import Tree
 from . import arguments, common, explanations, inputs, outputs
 from .common import BAD_INPUT, BOUNDS_ONLY, EXACT, Options
 
 MOST_NAMES_SHOWN = 5
+#: Arguments that a forest of many trees lacks, with their defaults and flags.
+_FOR_TWO_TREES = [
+    ("acyclic", False, "the hybridization number"),
+    ("best_root", False, "--root-at best"),
+    ("method", "auto", "--method"),
+    ("tipping_point", None, "--tipping-point"),
+]
 
 
 def add_commands(commands: Any) -> None:
@@ -126,7 +134,7 @@ def finish(
     if result.stats["taxa"] < fewest_to_differ(is_rooted):
         warn_of_few_taxa("the trees", result.stats["taxa"], is_rooted, "")
     if not result.optimal:
-        cause = "the search gave up" if options.time_limit is None else "the time limit passed"
+        cause = "the search ended early" if options.time_limit is None else "the time limit passed"
         common.tell(f"{cause}: {bounds}")
     return EXACT if result.optimal else BOUNDS_ONLY
 
@@ -179,7 +187,20 @@ def forest_bounds(found: forests.AgreementForest) -> str:
 
 
 def solve_forest(options: Options, **kind: Any) -> forests.AgreementForest:
-    """The forest of a command's two trees. `kind` has further arguments of `agreement_forest`."""
-    a, b = inputs.two_trees(options, any(map(kind.get, ("rooted", "planted", "acyclic"))))
+    """The forest of a command's trees. `kind` has further arguments of `agreement_forest`."""
+    is_rooted = any(map(kind.get, ("rooted", "planted", "acyclic")))
+    return forest_of(inputs.compared_trees(options, is_rooted), options, **kind)
+
+
+def forest_of(trees: Sequence[Tree], options: Options, **kind: Any) -> forests.AgreementForest:
+    settings = {**kind, **arguments.solver_arguments(options)}
+    if len(trees) > 2:
+        for name, default, flag in _FOR_TWO_TREES:
+            if settings.pop(name, default) != default:
+                raise OptionError(
+                    f"{flag} is for two trees, and these are {len(trees)}; leave it out"
+                )
     with bounds_on_interrupt(is_forest=True):
-        return forests.agreement_forest(a, b, **kind, **arguments.solver_arguments(options))
+        if len(trees) > 2:
+            return forests.agreement_forest_of(trees, **settings)
+        return forests.agreement_forest(trees[0], trees[1], **settings)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Literal, get_args
 
 from .._native import match_names
 from ..errors import OptionError, TreeError
@@ -112,6 +113,12 @@ class Preparation:
     def apply(self, tree: Tree, side: Side, alike: list[Tree]) -> Tree:
         """The tree as prepared. Its supports are on the same scale as those of `alike`."""
         return self._prepared(tree, side, self._scale([tree, *alike], side))
+
+    def apply_all(self, trees: list[Tree], start: int) -> list[Tree]:
+        """The trees of one file, from position `start` of those compared. All but 0 are second."""
+        scales = {side: self._scale(trees, side) for side in get_args(Side)}
+        sides: Iterator[Side] = ("second" if at else "first" for at in count(start))
+        return [self._prepared(tree, side, scales[side]) for tree, side in zip(trees, sides)]
 
     def check_renaming(self) -> None:
         if self._new_names and not self._has_renamed:

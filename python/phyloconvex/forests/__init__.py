@@ -1,6 +1,8 @@
 """Maximum agreement forests, their distances, and the moves and networks that they give."""
 
+from .checking import is_agreement_forest, is_agreement_forest_of
 from .listing import BlockShares, block_shares, optimal_forests
+from .many import agreement_forest_of
 from .moves import Move
 from .network import Network
 from .result import AgreementForest
@@ -9,7 +11,6 @@ from .solving import (
     REDUCTIONS,
     agreement_forest,
     hybridization_number,
-    is_agreement_forest,
     rspr_distance,
     tbr_distance,
 )
@@ -22,9 +23,11 @@ __all__ = [
     "Move",
     "Network",
     "agreement_forest",
+    "agreement_forest_of",
     "block_shares",
     "hybridization_number",
     "is_agreement_forest",
+    "is_agreement_forest_of",
     "optimal_forests",
     "rspr_distance",
     "tbr_distance",

@@ -120,7 +120,7 @@ def optimal_forests(
     a, b = as_pair(a, b, ignore_case)
     # Testing no blocks at all finds any fault of the trees now, and not at the first forest.
     problem = Problem(rooting_name(rooted or acyclic, planted), acyclic, common_taxa)
-    _native.is_agreement_forest(a._native, b._native, [], problem)
+    _native.is_agreement_forest(a._native, [b._native], [], problem)
     solve = partial(
         agreement_forest,
         a,
@@ -204,6 +204,7 @@ def block_shares(
     most_forests = _options.whole_number("most_forests", most_forests, 1)
     if not (isinstance(forest, AgreementForest) and forest.optimal):
         raise OptionError("shares need an optimal agreement forest; find one with no time limit")
+    forest._as_native()  # Refuses more than two trees.
     stays = int(forest.planted)
     moved, counts = set(forest.blocks[stays:]), Counter[tuple[str, ...]]()
     counted, complete = 0, False

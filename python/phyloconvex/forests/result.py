@@ -8,6 +8,8 @@ from typing import NamedTuple
 from .. import _native
 from .._comparing.metrics import METRICS
 from .._comparing.witness import Witness
+from .._display import LARGEST_DISPLAYED, MOST_TREES_DRAWN
+from ..errors import OptionError
 from ..tree import Tree
 from .moves import Move
 from .network import Network
@@ -29,7 +31,8 @@ def rooting_name(rooted: bool, planted: bool) -> str:
 class AgreementForest(Witness):
     """A valid agreement forest, with a proven lower bound on the size of any other.
 
-    `agreement_forest` makes it. Jupyter shows it as a picture, up to 300 taxa.
+    `agreement_forest` and `agreement_forest_of` make it. Jupyter shows it as a picture, up to 300
+    taxa and 12 trees.
 
     Attributes:
         blocks: The taxa of each block. If planted, the added leaf's block is first and may be
@@ -43,7 +46,7 @@ class AgreementForest(Witness):
         best_root: Whether the second tree's root was chosen.
         acyclic: Whether only acyclic forests were allowed, as for the hybridization number.
         stats: Counts of the work done, and under `"taxa"` the number of taxa compared.
-        trees: The two trees. With `best_root`, the second has its new root.
+        trees: The trees. With `best_root`, the second has its new root.
 
     Examples:
         >>> import phyloconvex as pc
@@ -79,8 +82,11 @@ class AgreementForest(Witness):
     def metric(self) -> str | None:
         """What `distance` measures: `"tbr"`, `"rspr"` or `"hybridization"`.
 
-        None if the forest is rooted but neither planted nor acyclic, as in PACE 2026.
+        None if the forest is rooted but neither planted nor acyclic, as in PACE 2026, or is of more
+        than two trees.
         """
+        if len(self.trees) > 2:
+            return None
         if self.acyclic:
             return "hybridization"
         return "rspr" if self.planted else None if self.rooted else "tbr"
@@ -88,6 +94,8 @@ class AgreementForest(Witness):
     @property
     def _quantity(self) -> str:
         """The name of `distance` within a sentence."""
+        if len(self.trees) > 2:
+            return "number of cuts"
         return METRICS[self.metric].quantity if self.metric else "rooted forest distance"
 
     @property
@@ -142,6 +150,9 @@ class AgreementForest(Witness):
         Returns:
             The two trees, on the taxa compared. Edges keep their labels and lengths, and new edges
                 have none.
+
+        Raises:
+            OptionError: The forest is of more than two trees.
         """
         first, second = _native.resolutions(*self._as_native())
         a, b = self.trees
@@ -159,7 +170,7 @@ class AgreementForest(Witness):
             The moves in order. There are `distance` of them, or fewer if the forest is not optimal.
 
         Raises:
-            OptionError: The forest is rooted but not planted.
+            OptionError: The forest is rooted but not planted, or is of more than two trees.
             LimitError: The moves times the taxa are more than 10 million.
 
         Examples:
@@ -188,7 +199,7 @@ class AgreementForest(Witness):
             The network. It has the fewest reticulations if the forest is `optimal`.
 
         Raises:
-            OptionError: The forest is unrooted, or has a cycle.
+            OptionError: The forest is unrooted, has a cycle, or is of more than two trees.
 
         Examples:
             >>> import phyloconvex as pc
@@ -208,6 +219,15 @@ class AgreementForest(Witness):
             trees=self.trees,
         )
 
+    def _picture_size(self) -> int:
+        can_be_drawn = len(self.trees) <= (2 if self.soft else MOST_TREES_DRAWN)
+        return super()._picture_size() if can_be_drawn else LARGEST_DISPLAYED + 1
+
     def _as_native(self) -> tuple[_native.Tree, _native.Tree, list[list[str]], Problem]:
+        if len(self.trees) > 2:
+            raise OptionError(
+                f"that needs a forest of two trees, and this is of {len(self.trees)}; "
+                "compare two of them with agreement_forest"
+            )
         problem = Problem(rooting_name(self.rooted, self.planted), self.acyclic, common_taxa=True)
         return self.trees[0]._native, self.trees[1]._native, list(map(list, self.blocks)), problem

@@ -1,4 +1,4 @@
-"""Finds and checks agreement forests."""
+"""Finds agreement forests of two trees."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ from types import SimpleNamespace
 from typing import Literal, get_args
 
 from .. import _native, _options
-from .._comparing.cautions import as_pair, checked_pair
+from .._comparing.cautions import checked
 from .._comparing.metrics import METRICS
 from .._progress import Limits, ProgressOption, Reporter
 from ..errors import LimitError, OptionError, TimeLimitError
 from ..tree import Tree, TreeLike
-from ..tree.characters import as_blocks
 from .result import AgreementForest, Problem, rooting_name
 
 ForestMethod = Literal["auto", "branch-and-price", "hybrid", "branching", "enumeration"]
@@ -127,7 +126,7 @@ def agreement_forest(
         reductions=_options.check_rules(reductions, REDUCTIONS),
     )
     uses_roots = (rooted or planted, (rooted or planted) and not best_root)
-    trees = checked_pair(a, b, uses_roots, common_taxa, ignore_case)
+    trees = checked((a, b), uses_roots, common_taxa, ignore_case)
     with Reporter(progress, "forest size") as reporter:
         limits = Limits(time_limit, threads, reporter, memory_limit)
         lower, blocks, texts, soft, rerooted, stats = _native.agreement_forest(
@@ -371,60 +370,3 @@ def hybridization_number(
         memory_limit=memory_limit,
     )
     return proved(forest, time_limit).distance
-
-
-def is_agreement_forest(
-    a: TreeLike,
-    b: TreeLike,
-    blocks: Iterable[Iterable[str]] | AgreementForest,
-    rooted: bool = False,
-    planted: bool = False,
-    *,
-    common_taxa: bool = False,
-    ignore_case: bool = False,
-    acyclic: bool = False,
-) -> bool:
-    """Whether blocks partition the taxa into subtrees that are disjoint and alike in both trees.
-
-    Blocks may share a polytomy but no edge, and are alike if they have a common refinement.
-
-    Args:
-        a: The first tree, as a `Tree`, Newick text or another library's tree.
-        b: The second tree, in any of those forms.
-        blocks: The taxon names of each block, or an `AgreementForest`. Empty blocks are ignored,
-            except a planted first one.
-        rooted: Blocks must be alike as rooted trees. It is not taken from an `AgreementForest`.
-        planted: Add a leaf above both roots, which belongs to the first block. Implies `rooted`.
-        common_taxa: Compare only the taxa that both trees have.
-        ignore_case: Match names that differ only in case.
-        acyclic: No block may be its own ancestor. Implies `planted` unless `rooted` is given.
-
-    Returns:
-        Whether the definition holds, whatever the forest's size. Blocks that omit a taxon or name
-            an unknown one give `False`.
-
-    Raises:
-        TreeError: The trees' taxa differ, or a tree lacks a root that is needed.
-        ParseError: Newick text is malformed.
-
-    Examples:
-        >>> import phyloconvex as pc
-        >>> a, b = "((a,b),(c,d));", "((a,c),(b,d));"
-        >>> pc.is_agreement_forest(a, b, [["a", "b", "c"], ["d"]])
-        True
-        >>> pc.is_agreement_forest(a, b, [["a", "b"], ["c", "d"]])
-        False
-    """
-    rooted, planted = _options.flag("rooted", rooted), _options.flag("planted", planted)
-    acyclic = _options.flag("acyclic", acyclic)
-    planted = planted or (acyclic and not rooted)
-    given = [
-        block
-        for position, block in enumerate(as_blocks(blocks))
-        if block or (planted and position == 0)
-    ]
-    trees = [tree._native for tree in as_pair(a, b, ignore_case)]
-    problem = Problem(
-        rooting_name(rooted, planted), acyclic, _options.flag("common_taxa", common_taxa)
-    )
-    return _native.is_agreement_forest(trees[0], trees[1], given, problem)

@@ -1,4 +1,4 @@
-"""An agreement forest on its two trees."""
+"""An agreement forest on its trees."""
 
 from __future__ import annotations
 
@@ -24,10 +24,11 @@ from .style import (
     KeyColours,
     check_rows,
     check_taxa,
+    check_trees,
     key_line,
     resolution_notes,
 )
-from .tanglegram import tanglegram
+from .tanglegram import side_by_side, tanglegram
 
 
 def _added_edges(tree: Tree, resolved: Tree) -> set[int]:
@@ -73,15 +74,16 @@ def draw_forest(
     outgroup: Outgroup = None,
     fold_to: int | None = PAGE_ROWS,
 ) -> Figure:
-    """Both trees, untangled, with what stayed in grey and each moved block coloured and numbered.
+    """The trees, untangled, with what stayed in grey and each moved block coloured and numbered.
 
     The block that stayed is the first if the forest is planted, and otherwise the largest. The
     others are numbered from 1 in the order of `forest.blocks`. A cross marks each cut edge. Blocks
-    can share a polytomy, so it is drawn as `forest.resolutions()` has it, in dotted edges.
+    can share a polytomy, so it is drawn as `forest.resolutions()` has it, in dotted edges. More
+    than two trees stand side by side.
 
     Args:
-        forest: A result of `agreement_forest`.
-        names: What to call the two trees. By default their own names, or their files.
+        forest: A result of `agreement_forest` or `agreement_forest_of`.
+        names: What to call the trees. By default their own names, or their files.
         outgroup: A taxon or clade on which to root the picture of an unrooted forest. By default
             a root that the trees have, or else a taxon that stayed.
         fold_to: Fold agreeing clades into triangles until this many rows are left, or as few as
@@ -91,9 +93,9 @@ def draw_forest(
         A matplotlib figure.
 
     Raises:
-        OptionError: There is an outgroup for a rooted forest, or there are not two names.
+        OptionError: There is an outgroup for a rooted forest, or not one name for each tree.
         TreeError: The outgroup is not among the taxa compared, or is not a clade of both trees.
-        LimitError: The picture would have more than 2,000 rows, or 100,000 taxa.
+        LimitError: The picture would have more than 2,000 rows, 100,000 taxa or 12 trees.
 
     Examples:
         >>> import phyloconvex as pc
@@ -109,10 +111,13 @@ def draw_forest(
         )
     taxa = sum(map(len, forest.blocks))
     check_taxa(taxa)
+    check_trees(len(forest.trees))
     check_rows(sum(map(bool, forest.blocks)))
     stayed = forest.blocks[0] if forest.planted else max(forest.blocks, key=len)
     blocks = [stayed, *(block for block in forest.blocks if block is not stayed)]
-    given, trees = on_taxa(forest.trees, blocks), on_taxa(forest.resolutions(), blocks)
+    is_pair = len(forest.trees) == 2
+    binary = forest.resolutions() if is_pair or forest.soft else forest.trees
+    given, trees = on_taxa(forest.trees, blocks), on_taxa(binary, blocks)
     kind = "acyclic" if forest.acyclic else rooting_name(forest.rooted, forest.planted)
     notes = [f"{kind} agreement forest of size {forest.size:,} on {counted(taxa, 'taxon', 'taxa')}"]
     notes += [] if forest.optimal else ["not proved smallest"]
@@ -132,10 +137,11 @@ def draw_forest(
         moved = counted(len(looks), "numbered block", "numbered blocks")
         key.append(KeyColours(f"moved: {moved}", len(looks)))
     heading = METRICS[forest.metric].heading if forest.metric else forest._quantity.capitalize()
-    return tanglegram(
+    many = f"{len(trees)} trees agree in {counted(forest.size, 'block', 'blocks')}"
+    return (tanglegram if is_pair else side_by_side)(
         panels,
         tree_names(forest.trees, names),
-        f"{heading} {forest._value}",
+        f"{heading} {forest._value}" if is_pair else many,
         notes + resolution_notes(forest.resolved),
         key + [entry for panel in panels for entry in panel.key("cut edge")],
     )

@@ -12,6 +12,7 @@ from matplotlib.legend_handler import HandlerBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from .._display import MOST_TREES_DRAWN
 from ..errors import LimitError
 from .lettering import printable
 
@@ -49,6 +50,14 @@ def font_size(rows: int) -> float:
 
 def row_inches(rows: int) -> float:
     return font_size(rows) * (1.7 if rows <= 25 else 1.3 if rows <= 200 else 1.1) / 72
+
+
+def check_trees(trees: int) -> None:
+    if trees > MOST_TREES_DRAWN:
+        raise LimitError(
+            f"a picture may have at most {MOST_TREES_DRAWN} trees, and this has {trees}; "
+            "compare fewer"
+        )
 
 
 def check_taxa(taxa: int) -> None:

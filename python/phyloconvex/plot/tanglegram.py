@@ -1,8 +1,9 @@
-"""Two trees face to face, with a line for each row."""
+"""Two trees face to face with a line for each row, or more trees side by side."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise, repeat
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -59,7 +60,36 @@ def tanglegram(
     left.draw(axes, 0, tree)
     right.draw(axes, width, width - tree)
     _connect(axes, left, right, tree, width - tree)
-    for name, x, side in zip(names, (0, width), ("left", "right")):
+    return _finished(figure, axes, zip(names, (0, width), ("left", "right")), key)
+
+
+def side_by_side(
+    panels: Sequence[Panel],
+    names: Sequence[str],
+    title: str,
+    notes: Sequence[str],
+    key: Sequence[Line2D],
+) -> Figure:
+    """Each tree's rows are ordered to follow those of the one before it."""
+    untangle(panels[0].layout, panels[1].layout)
+    for before, panel in pairwise(panels[1:]):
+        panel.layout.follow(before.layout.rows())
+    tree, gap = 1.5, 0.25
+    widths = (
+        max(tree + panel.label_inches, inches(name, _NAME_SIZE)) + gap
+        for panel, name in zip(panels, names)
+    )
+    *starts, width = accumulate(widths, initial=0.0)
+    figure, axes = canvas(len(panels[0].leaves), width - gap, title, notes, gap=22)
+    for panel, start in zip(panels, starts):
+        panel.draw(axes, start, start + tree)
+    return _finished(figure, axes, zip(names, starts, repeat("left")), key)
+
+
+def _finished(
+    figure: Figure, axes: Axes, names: Iterable[tuple[str, float, str]], key: Sequence[Line2D]
+) -> Figure:
+    for name, x, side in names:
         axes.annotate(
             name, (x, -1), (0, 3), textcoords="offset points", ha=side, size=_NAME_SIZE
         ).set_annotation_clip(False)

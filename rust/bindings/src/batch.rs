@@ -79,7 +79,7 @@ impl Batch {
         let flush = |py: Python<'_>| deliver.call1(py, (collect(py, &mailboxes)?,)).map(drop);
         let outcome = watched(
             py,
-            |py, _| flush(py),
+            |py, _| flush(py).map(|()| false),
             |control| {
                 batch::run(
                     &self.0,

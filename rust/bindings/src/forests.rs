@@ -74,21 +74,39 @@ pub fn agreement_forest<'a>(
     limits.run(py, |control| {
         let comparison = Comparison { best_root: search.best_root, ..problem.comparison()? };
         let found = forest::solve_trees(&a.0, &b.0, comparison, search.method()?, control)?;
-        let stats = found.stats;
-        let counters = vec![
-            ("taxa", found.blocks.iter().map(|block| block.len() as u64).sum()),
-            ("nodes", stats.nodes),
-            ("characters", stats.characters),
-            ("pieces", stats.pieces),
-            ("kernel_taxa", stats.kernel_taxa),
-            ("pricing_rounds", stats.pricing_rounds),
-            ("pivots", stats.pivots),
-            ("price_branches", stats.price_branches),
-            ("cuts", stats.cuts),
-        ];
-        let rerooted = found.rerooted.map(|tree| Tree(Arc::new(tree)));
-        Ok((found.lower, found.blocks, found.newicks, found.is_soft, rerooted, counters))
+        Ok(reply(found))
     })
+}
+
+#[pyfunction]
+pub fn agreement_forest_of<'a>(
+    py: Python<'_>,
+    a: &'a Tree,
+    others: Vec<PyRef<'_, Tree>>,
+    problem: Problem,
+    limits: Limits,
+) -> PyResult<ForestReply<'a>> {
+    let others: Vec<_> = others.iter().map(|tree| &*tree.0).collect();
+    limits.run(py, |control| {
+        forest::solve_all_trees(&a.0, &others, problem.comparison()?, control).map(reply)
+    })
+}
+
+fn reply(found: NamedForest) -> ForestReply {
+    let stats = found.stats;
+    let counters = vec![
+        ("taxa", found.blocks.iter().map(|block| block.len() as u64).sum()),
+        ("nodes", stats.nodes),
+        ("characters", stats.characters),
+        ("pieces", stats.pieces),
+        ("kernel_taxa", stats.kernel_taxa),
+        ("pricing_rounds", stats.pricing_rounds),
+        ("pivots", stats.pivots),
+        ("price_branches", stats.price_branches),
+        ("cuts", stats.cuts),
+    ];
+    let rerooted = found.rerooted.map(|tree| Tree(Arc::new(tree)));
+    (found.lower, found.blocks, found.newicks, found.is_soft, rerooted, counters)
 }
 
 /// If planted, the added leaf is in the first block.
@@ -102,12 +120,13 @@ fn borrowed_blocks(blocks: &Blocks) -> Vec<Vec<&str>> {
 pub fn is_agreement_forest(
     py: Python<'_>,
     a: &Tree,
-    b: &Tree,
+    others: Vec<PyRef<'_, Tree>>,
     blocks: Blocks,
     problem: Problem,
 ) -> PyResult<bool> {
+    let others: Vec<_> = others.iter().map(|tree| &*tree.0).collect();
     released(py, |_| {
-        forest::is_forest_of_trees(&a.0, &b.0, &borrowed_blocks(&blocks), problem.comparison()?)
+        forest::is_forest_of_trees(&a.0, &others, &borrowed_blocks(&blocks), problem.comparison()?)
     })
 }
 

@@ -21,7 +21,8 @@ mod _native {
         batch::Batch,
         family::{Cursor, Family, Items, legality_step},
         forests::{
-            OtherForests, agreement_forest, is_agreement_forest, moves, network, resolutions,
+            OtherForests, agreement_forest, agreement_forest_of, is_agreement_forest, moves,
+            network, resolutions,
         },
         items::{Character, Matching, restore_character, restore_matching},
         metrics::metrics,

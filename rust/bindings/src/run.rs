@@ -41,13 +41,14 @@ pub fn released<T: Send>(
     py: Python<'_>,
     work: impl FnOnce(&Control) -> Result<T> + Send,
 ) -> PyResult<T> {
-    watched(py, |_, _| Ok(()), work)
+    watched(py, |_, _| Ok(false), work)
 }
 
-/// As [`released`], calling `watch` a few times a second. An exception from it stops the work.
+/// As [`released`], calling `watch` a few times a second. An exception from it cancels the work,
+/// and `true` ends it as a deadline would.
 pub fn watched<T: Send>(
     py: Python<'_>,
-    watch: impl Fn(Python<'_>, Progress) -> PyResult<()> + Sync,
+    watch: impl Fn(Python<'_>, Progress) -> PyResult<bool> + Sync,
     work: impl FnOnce(&Control) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (raised, has_warned) = (OnceLock::new(), AtomicBool::new(false));
@@ -64,7 +65,11 @@ pub fn watched<T: Send>(
             warn_once(py, progress)?;
             watch(py, progress)
         });
-        outcome.is_some_and(|outcome| outcome.map_err(|error| raised.set(error)).is_ok())
+        match outcome.map(|outcome| outcome.map_err(|error| raised.set(error))) {
+            Some(Ok(false)) => Ok(()),
+            Some(Ok(true)) => Err(Error::TimeUp),
+            _ => Err(Error::Cancelled),
+        }
     };
     let (outcome, progress) = py.detach(|| {
         let monitor = Monitor::new(&callback);

@@ -17,7 +17,8 @@ pub struct Limits {
     time_limit: Option<f64>,
     threads: usize,
     memory_limit: usize,
-    /// Called with the bounds and the predicted seconds, either of which may be `None`.
+    /// Called with the bounds and the predicted seconds, either of which may be `None`. It says
+    /// whether to stop.
     watch: Py<PyAny>,
 }
 
@@ -29,7 +30,9 @@ impl Limits {
     ) -> PyResult<T> {
         watched(
             py,
-            |py, progress| self.watch.call1(py, (progress.bounds, progress.forecast)).map(drop),
+            |py, progress| {
+                self.watch.call1(py, (progress.bounds, progress.forecast))?.is_truthy(py)
+            },
             |control| {
                 work(
                     &control

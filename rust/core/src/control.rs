@@ -23,21 +23,25 @@ pub struct Progress {
     pub fell_back: bool,
 }
 
+/// Gives [`Error::TimeUp`] to end the work as a deadline would, and any other error to cancel it.
+type Callback<'a> = dyn Fn(Progress) -> Result<()> + Sync + 'a;
+
 /// Calls back, a few times a second and only on the thread that made it.
 pub struct Monitor<'a> {
-    /// Returns false to cancel the work.
-    callback: &'a (dyn Fn(Progress) -> bool + Sync),
+    callback: &'a Callback<'a>,
     owner: ThreadId,
     cancelled: AtomicBool,
+    is_time_up: AtomicBool,
     state: Mutex<(Instant, Progress)>,
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(callback: &'a (dyn Fn(Progress) -> bool + Sync)) -> Self {
+    pub fn new(callback: &'a Callback<'a>) -> Self {
         Self {
             callback,
             owner: thread::current().id(),
             cancelled: AtomicBool::new(false),
+            is_time_up: AtomicBool::new(false),
             state: Mutex::new((Instant::now(), Progress::default())),
         }
     }
@@ -56,8 +60,10 @@ impl<'a> Monitor<'a> {
             state.0 = now;
             let progress = state.1;
             drop(state);
-            if !(self.callback)(progress) {
-                self.cancelled.store(true, Relaxed);
+            match (self.callback)(progress) {
+                Ok(()) => {}
+                Err(Error::TimeUp) => self.is_time_up.store(true, Relaxed),
+                Err(_) => self.cancelled.store(true, Relaxed),
             }
         }
     }
@@ -143,6 +149,8 @@ impl<'a> Control<'a> {
             }
             if monitor.cancelled.load(Relaxed) {
                 return Err(Error::Cancelled);
+            } else if monitor.is_time_up.load(Relaxed) {
+                return Err(Error::TimeUp);
             }
         }
         match self.deadline {

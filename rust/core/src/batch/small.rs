@@ -228,7 +228,13 @@ impl<'a> SmallPair<'a> {
         for has_port in ports {
             if sizes[usize::from(has_port)] == 0 {
                 let [a, b] = [0, 1].map(|at| sides[at].tree(&number_of, has_port));
-                let piece = Instance { a, b, rooting: self.rooting, acyclic: self.acyclic };
+                let piece = Instance {
+                    a,
+                    b,
+                    more: Vec::new(),
+                    rooting: self.rooting,
+                    acyclic: self.acyclic,
+                };
                 // A port costs at most one block.
                 let with = usize::from(sizes[1]);
                 let found =

@@ -1,5 +1,9 @@
 //! The default method: reduce, split at common clusters, and pick a search for each piece.
 
+use std::sync::atomic::AtomicU64;
+
+use rustc_hash::FxHashMap;
+
 use super::branching::{BinaryRules, Branching, Rules, SoftRules};
 use super::cycles::Ancestry;
 use super::incumbent::{Incumbent, Report};
@@ -12,6 +16,8 @@ use crate::control::Control;
 use crate::error::until_time_up;
 use crate::tree::Instance;
 
+/// The checks that the solve of one pair among many trees may pass.
+const PAIR_STEPS: u64 = 300;
 /// Where the approximations are farther apart, branching seldom ends before pricing would.
 const WIDEST_BRANCHED_GAP: usize = 4;
 
@@ -71,26 +77,33 @@ impl Auto<'_> {
         if piece.taxa() == 0 {
             return Ok(Forest { block_of: Vec::new(), size: 0, lower: 0 });
         }
-        solve_reduced(piece, self.rules, goal, |kernel, goal, set_aside| {
-            let report = |lower: usize, size: usize| {
-                if let Some(others) = others {
-                    let bounds = (others.0 + set_aside + lower, others.1 + set_aside + size);
-                    self.control.report(|progress| progress.bounds = Some(bounds));
+        // Trees that differ elsewhere are often equal within a piece.
+        let distinct = (!piece.more.is_empty()).then(|| piece.clone().anchored().distinct());
+        solve_reduced(
+            distinct.as_ref().unwrap_or(piece),
+            self.rules,
+            goal,
+            |kernel, goal, set_aside| {
+                let report = |lower: usize, size: usize| {
+                    if let Some(others) = others {
+                        let bounds = (others.0 + set_aside + lower, others.1 + set_aside + size);
+                        self.control.report(|progress| progress.bounds = Some(bounds));
+                    }
+                };
+                if kernel.acyclic || !kernel.more.is_empty() {
+                    self.search_by_pricing(kernel, goal, &report, stats)
+                } else if kernel.has_polytomy() {
+                    self.search(kernel, SoftRules::new(kernel), goal, &report, stats)
+                } else {
+                    self.search(kernel, BinaryRules::new(kernel), goal, &report, stats)
                 }
-            };
-            if kernel.acyclic {
-                self.search_acyclic(kernel, goal, &report, stats)
-            } else if kernel.has_polytomy() {
-                self.search(kernel, SoftRules::new(kernel), goal, &report, stats)
-            } else {
-                self.search(kernel, BinaryRules::new(kernel), goal, &report, stats)
-            }
-        })
+            },
+        )
     }
 
-    /// The branching's rules do not keep a forest acyclic, so they only serve a first solve that
-    /// allows cycles. It gives a lower bound and, with its cycles broken, a forest.
-    fn search_acyclic(
+    /// The branching's rules hold neither for acyclic forests nor for many trees. They only serve a
+    /// first solve of an easier problem, which gives a lower bound and leads to a forest.
+    fn search_by_pricing(
         &self,
         pair: &Instance,
         goal: Goal,
@@ -100,13 +113,16 @@ impl Auto<'_> {
         // Under a time limit, half is left for the search itself.
         let half = self.control.seconds_left().map(|seconds| seconds / 2.0);
         let control = self.control.silenced().with_time_limit(half);
-        let cyclic = Auto { control: &control, memo: None, ..*self }.solve(
-            &Instance { acyclic: false, ..pair.clone() },
-            Goal { floor: 1, ..goal },
-            stats,
-        )?;
+        let (easier, easier_goal) =
+            (Auto { control: &control, memo: None, ..*self }, Goal { floor: 1, ..goal });
+        let first = if pair.acyclic {
+            let cyclic =
+                easier.solve(&Instance { acyclic: false, ..pair.clone() }, easier_goal, stats)?;
+            Ancestry::new(pair).break_cycles(cyclic, self.control)
+        } else {
+            easier.start_from_pairs(pair, easier_goal, stats)?
+        };
         stats.kernel_taxa = stats.kernel_taxa.max(pair.taxa() as u64);
-        let first = Ancestry::new(pair).break_cycles(cyclic, self.control);
         let best = Incumbent::new(first, goal.ceiling, report);
         best.prove(goal.floor);
         if best.is_open() {
@@ -114,6 +130,28 @@ impl Auto<'_> {
             until_time_up(price::improve(pair, &best, stats, self.control))?;
         }
         Ok(best.into_forest())
+    }
+
+    /// What greedy forests of the first tree with each other have in common, with the bound of the
+    /// pair that seems to differ most.
+    fn start_from_pairs(&self, trees: &Instance, goal: Goal, stats: &mut Stats) -> Result<Forest> {
+        let (mut block_of, mut farthest) = (vec![0; trees.taxa()], (0, Instance::default()));
+        for pair in trees.pairs() {
+            let greedy =
+                Branching::new(BinaryRules::new(&pair), pair.taxa(), true, self.control).greedy();
+            let mut first = FxHashMap::default();
+            for ((own, block), taxon) in block_of.iter_mut().zip(greedy.block_of).zip(0..) {
+                *own = *first.entry([*own, block]).or_insert(taxon);
+            }
+            if greedy.size > farthest.0 {
+                farthest = (greedy.size, pair);
+            }
+        }
+        // On large unrelated trees that pair is hard too, and its exact size of little use.
+        let steps = AtomicU64::new(PAIR_STEPS);
+        let control = self.control.with_threads(1).with_step_limit(&steps);
+        let lower = Auto { control: &control, ..*self }.solve(&farthest.1, goal, stats)?.lower;
+        Ok(Forest::from_labels(block_of, trees.taxa(), lower))
     }
 
     fn search(

@@ -63,7 +63,7 @@ pub fn number_blocks(names: &[&str], blocks: &[Vec<&str>], rooting: Rooting) -> 
         .collect()
 }
 
-/// Whether the blocks are disjoint in both trees and have the same shape in both, and are acyclic
+/// Whether the blocks are disjoint in every tree and have the same shape in all, and are acyclic
 /// if the pair asks for that. `block_of` gives each taxon a number below the number of taxa.
 pub fn is_agreement_forest(pair: &Instance, block_of: &[u32]) -> bool {
     agrees(pair, block_of) && !(pair.acyclic && Ancestry::new(pair).cycle(block_of).is_some())
@@ -88,7 +88,8 @@ fn agrees(pair: &Instance, block_of: &[u32]) -> bool {
         whole[block as usize] = whole[block as usize].joined(single[taxon as usize]);
     }
     let shapes = |tree| clusters(tree, &single, &whole, pair.is_rooted());
-    shapes(&pair.b).is_some_and(|in_b| shapes(&pair.a) == Some(in_b))
+    let in_a = shapes(&pair.a);
+    in_a.is_some() && pair.trees().skip(1).all(|tree| shapes(tree) == in_a)
 }
 
 /// The sorted clusters, or splits, of all blocks; `None` if two blocks meet at a node.

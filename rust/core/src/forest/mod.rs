@@ -1,4 +1,4 @@
-//! Maximum agreement forests of two trees, rooted or unrooted. Polytomies are soft: each stands
+//! Maximum agreement forests of two or more trees, rooted or unrooted. Polytomies of two trees are soft: each stands
 //! for whichever of its resolutions gives the smallest forest.
 
 mod auto;
@@ -25,7 +25,9 @@ pub use check::{is_agreement_forest, number_blocks};
 pub(crate) use embedding::Embedding;
 pub use history::{NamedMove, moves_of_trees, network_of_trees};
 pub use hybrid::{ROOTED_TIPPING_POINT, UNROOTED_TIPPING_POINT};
-pub use named::{NamedForest, NamedForests, is_forest_of_trees, resolve_trees, solve_trees};
+pub use named::{
+    NamedForest, NamedForests, is_forest_of_trees, resolve_trees, solve_all_trees, solve_trees,
+};
 pub use network::Network;
 pub use reduce::Reductions;
 pub use refinement::common_refinement;
@@ -162,6 +164,8 @@ pub(crate) fn search(
 
 #[cfg(test)]
 mod acyclic_tests;
+#[cfg(test)]
+mod many_tests;
 #[cfg(test)]
 mod oracle;
 #[cfg(test)]

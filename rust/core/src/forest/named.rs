@@ -7,8 +7,11 @@ use super::{
 };
 use crate::control::Control;
 use crate::format::write_forest;
-use crate::tree::{Binary, Comparison, Instance, NONE, NamedInstance, Tree, taxa};
+use crate::tree::{Binary, Comparison, Instance, NONE, NamedInstance, Polytomies, Tree, taxa};
 use crate::{Error, Result};
+
+/// The most trees, without repeats, of which a forest is sought.
+const MOST_TREES: usize = 1000;
 
 /// A valid forest.
 pub struct NamedForest<'a> {
@@ -52,6 +55,41 @@ pub fn solve_trees<'a>(
         (forest, stats, None)
     };
     Ok(NamedForest { stats, rerooted, ..NamedForest::new(&named.pair, &named.names, &forest)? })
+}
+
+/// A smallest forest of a tree and some `others`, or the best one found by the deadline.
+pub fn solve_all_trees<'a>(
+    a: &'a Tree,
+    others: &[&Tree],
+    comparison: Comparison,
+    control: &Control,
+) -> Result<NamedForest<'a>> {
+    let NamedInstance { pair, names } = distinct_trees(a, others, comparison)?;
+    let (forest, stats) = super::solve(&pair, Method::default(), control)?;
+    Ok(NamedForest { stats, ..NamedForest::new(&pair, &names, &forest)? })
+}
+
+/// The trees without repeats. More than two must be binary.
+fn distinct_trees<'a>(
+    a: &'a Tree,
+    others: &[&Tree],
+    comparison: Comparison,
+) -> Result<NamedInstance<'a>> {
+    let mut named = NamedInstance::of_all(a, others, comparison)?;
+    if others.len() > 1 {
+        let first = named.pair.a.clone();
+        named.pair = Instance { a: first, ..named.pair.anchored().distinct() };
+    }
+    if !named.pair.more.is_empty() && named.pair.has_polytomy() {
+        let polytomies = Polytomies::RefusedBy("a forest of more than two different trees");
+        return NamedInstance::of_all(a, others, Comparison { polytomies, ..comparison });
+    }
+    match named.pair.trees().count() {
+        count if count > MOST_TREES => Err(Error::Limit(format!(
+            "a forest may be of at most {MOST_TREES} different trees, and these are {count}; thin the sample"
+        ))),
+        _ => Ok(named),
+    }
 }
 
 /// The smallest forests of two trees other than a given one.
@@ -146,11 +184,11 @@ impl<'a> NamedForest<'a> {
 /// Whether `blocks` are an agreement forest. If planted, the added leaf is in the first block.
 pub fn is_forest_of_trees(
     a: &Tree,
-    b: &Tree,
+    others: &[&Tree],
     blocks: &[Vec<&str>],
     comparison: Comparison,
 ) -> Result<bool> {
-    let NamedInstance { pair, names } = NamedInstance::new(a, b, comparison)?;
+    let NamedInstance { pair, names } = distinct_trees(a, others, comparison)?;
     Ok(number_blocks(&names, blocks, pair.rooting)
         .is_some_and(|block_of| is_agreement_forest(&pair, &block_of)))
 }

@@ -16,7 +16,7 @@ use super::reduce::join_pieces;
 use super::result::Goal;
 use super::{Forest, Reductions, Stats, invalid_forest, is_agreement_forest};
 use crate::control::Control;
-use crate::tree::pieces::{Piece, real_common_edges, split};
+use crate::tree::pieces::{CommonEdges, Piece, split};
 use crate::tree::{Instance, NONE};
 use crate::{Error, Result};
 
@@ -166,7 +166,7 @@ impl OptimalForests {
             let pair = self.pair.clone().anchored();
             // One taxon has no edge to split at, and no other forest.
             let pieces =
-                if pair.taxa() > 1 { split(&pair, &real_common_edges(&pair)) } else { Vec::new() };
+                if pair.taxa() > 1 { split(&pair, &CommonEdges::real(&pair)) } else { Vec::new() };
             pieces.into_iter().rev().collect()
         });
         let quiet = control.silenced();

@@ -95,7 +95,7 @@ pub(super) struct Oracle {
     taxa: usize,
     rooted: bool,
     acyclic: bool,
-    clusters: [Vec<u64>; 2],
+    clusters: Vec<Vec<u64>>,
 }
 
 impl Oracle {
@@ -104,17 +104,17 @@ impl Oracle {
             taxa: pair.taxa(),
             rooted: pair.is_rooted(),
             acyclic: pair.acyclic,
-            clusters: [&pair.a, &pair.b].map(clusters),
+            clusters: pair.trees().map(clusters).collect(),
         }
     }
 
-    /// Whether the block's two restrictions have a common refinement.
+    /// Whether the block's restrictions have a common refinement.
     pub fn agrees(&self, block: u64) -> bool {
         let clash = |x: u64, y: u64| {
             [x & y, x & !y, y & !x].iter().all(|part| part & block != 0)
                 && (self.rooted || block & !(x | y) != 0)
         };
-        self.clusters[0].iter().all(|&x| self.clusters[1].iter().all(|&y| !clash(x, y)))
+        self.clusters[0].iter().all(|&x| self.clusters[1..].iter().flatten().all(|&y| !clash(x, y)))
     }
 
     /// For each edge of both trees, whether a block uses it.
@@ -122,7 +122,7 @@ impl Oracle {
         self.clusters.iter().flatten().map(move |below| below & block != 0 && block & !below != 0)
     }
 
-    /// The same as bits, for up to 32 taxa.
+    /// The same as bits, for up to 128 edges.
     fn edges(&self, block: u64) -> u128 {
         self.uses(block).fold(0, |edges, is_used| edges << 1 | u128::from(is_used))
     }
@@ -149,7 +149,7 @@ impl Oracle {
             .iter()
             .enumerate()
             .for_each(|(taxon, &block)| blocks[block as usize] |= 1 << taxon);
-        let mut is_used = vec![false; 4 * self.taxa];
+        let mut is_used = vec![false; 2 * self.clusters.len() * self.taxa];
         self.is_ordered(&blocks)
             && blocks.into_iter().all(|block| {
                 let mut edges = self.uses(block).zip(&mut is_used).filter(|entry| entry.0);

@@ -17,7 +17,7 @@ struct Part {
 pub fn resolutions(pair: &Instance, block_of: &[u32]) -> Option<Instance> {
     let guide = Ancestors::new(&common_refinement(pair, block_of)?);
     let [a, b] = [&pair.a, &pair.b].map(|tree| resolve(tree, block_of, &guide, pair.is_rooted()));
-    Some(Instance { a, b, rooting: pair.rooting, acyclic: pair.acyclic })
+    Some(Instance { a, b, more: Vec::new(), ..*pair })
 }
 
 /// Binary trees that refine the pair's, each made to resemble the other. A forest of theirs is one

@@ -203,6 +203,29 @@ fn bounds_hold_wherever_the_work_stops() {
 }
 
 #[test]
+fn the_forest_is_the_same_on_any_threads_and_without_a_circuit() {
+    let mut branched = 0;
+    for seed in 0..12 {
+        let pair = random_instance(250, seed, 0.0);
+        let solve = |control: Control| solve(&pair, Method::default(), &control).unwrap();
+        let (alone, stats) = solve(Control::default());
+        for threads in [2, 5] {
+            assert_eq!(
+                solve(Control::default().with_threads(threads)).0.block_of,
+                alone.block_of,
+                "seed {seed}"
+            );
+        }
+        if seed < 3 {
+            let found = solve(Control::default().with_memory(600_000)).0;
+            assert_eq!((found.lower, found.size), (alone.size, alone.size), "seed {seed}");
+        }
+        branched += stats.price_branches;
+    }
+    assert!(branched > 20, "{branched}");
+}
+
+#[test]
 fn bounds_add_up_over_clusters_and_roots_wherever_the_work_stops() {
     let (mut in_pieces, mut among_roots) = (0, 0);
     for seed in 0..24 {

@@ -18,7 +18,7 @@
 use super::kernel;
 use crate::Result;
 use crate::disjoint_sets::DisjointSets;
-use crate::tree::pieces::{Piece, common_edges, split};
+use crate::tree::pieces::{CommonEdges, Piece, split};
 use crate::tree::{Instance, NONE};
 
 /// A character that scores `value` more on the second tree, and a proof that none passes `upper`.
@@ -41,7 +41,7 @@ pub(super) struct Split {
 impl Split {
     /// `pair` is anchored. Unless `splits`, it is one piece.
     pub fn new(pair: &Instance, splits: bool) -> Self {
-        let edges = if splits { common_edges(pair) } else { Vec::new() };
+        let edges = if splits { CommonEdges::above_conflicts(pair) } else { CommonEdges::NONE };
         Self { pieces: split(pair, &edges), taxa: pair.taxa() }
     }
 

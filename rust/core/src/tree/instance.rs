@@ -1,7 +1,11 @@
-//! Two trees on the same numbered taxa, and what their roots mean.
+//! Two or more trees on the same numbered taxa, and what their roots mean.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
 
 use super::{Binary, NONE, Polytomies, Tree, taxa};
-use crate::Result;
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Rooting {
@@ -65,6 +69,8 @@ impl Comparison {
 pub struct Instance {
     pub a: Binary,
     pub b: Binary,
+    /// Any further trees, which only the default search for a forest takes. All are then binary.
+    pub more: Vec<Binary>,
     pub rooting: Rooting,
     /// Whether only acyclic forests count as forests.
     pub acyclic: bool,
@@ -73,7 +79,30 @@ pub struct Instance {
 impl Instance {
     /// From two trees on the user's taxa.
     pub fn new(a: Binary, b: Binary, rooting: Rooting) -> Self {
-        Self { a: rooting.prepare(a), b: rooting.prepare(b), rooting, acyclic: false }
+        Self {
+            a: rooting.prepare(a),
+            b: rooting.prepare(b),
+            more: Vec::new(),
+            rooting,
+            acyclic: false,
+        }
+    }
+
+    pub fn trees(&self) -> impl Iterator<Item = &Binary> + Clone {
+        [&self.a, &self.b].into_iter().chain(&self.more)
+    }
+
+    /// The first tree with each other.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = Self> + '_ {
+        self.trees().skip(1).map(|other| self.part(self.a.clone(), other.clone()))
+    }
+
+    /// The same without repeats. If all trees are equal, two are left. Unrooted, it must be anchored.
+    pub(crate) fn distinct(&self) -> Self {
+        let mut seen = FxHashSet::default();
+        let mut trees = self.trees().filter(|tree| seen.insert(tree.canonical())).cloned().skip(1);
+        let b = trees.next().unwrap_or_else(|| self.a.clone());
+        Self { a: self.a.clone(), b, more: trees.collect(), ..*self }
     }
 
     /// The number of leaves, a planted one included.
@@ -91,7 +120,7 @@ impl Instance {
     }
 
     pub fn has_polytomy(&self) -> bool {
-        self.a.has_polytomy() || self.b.has_polytomy()
+        self.trees().any(Binary::has_polytomy)
     }
 
     /// An instance made from parts of this one, in which a planted leaf is a taxon like any other.
@@ -101,7 +130,10 @@ impl Instance {
     }
 
     fn map(&self, change: impl Fn(&Binary) -> Binary) -> Self {
-        self.part(change(&self.a), change(&self.b))
+        Self {
+            more: self.more.iter().map(&change).collect(),
+            ..self.part(change(&self.a), change(&self.b))
+        }
     }
 
     /// The part on the taxa that `keep` accepts, and each old taxon's new number or [`NONE`].
@@ -115,13 +147,13 @@ impl Instance {
         self.restrict(|taxon| taxon < self.named_taxa()).0
     }
 
-    /// A taxon that is a child of both roots.
+    /// A taxon that is a child of every root.
     pub fn anchor(&self) -> Option<u32> {
         if self.taxa() < 2 {
             return None;
         }
-        let [in_a, in_b] = [&self.a, &self.b].map(|tree| tree.kids(tree.root()));
-        in_a.into_iter().find(|kid| self.a.is_leaf(*kid) && in_b.contains(kid))
+        let is_in_all = |kid: &u32| self.trees().all(|tree| tree.kids(tree.root()).contains(kid));
+        self.a.kids(self.a.root()).into_iter().find(|kid| self.a.is_leaf(*kid) && is_in_all(kid))
     }
 
     /// Roots an unrooted pair beside one taxon, so that shared splits are shared clusters.
@@ -152,26 +184,59 @@ pub struct NamedInstance<'a> {
 impl<'a> NamedInstance<'a> {
     /// Checks that two trees can be compared.
     pub fn new(a: &'a Tree, b: &Tree, comparison: Comparison) -> Result<Self> {
+        Self::of_all(a, &[b], comparison)
+    }
+
+    /// The same for a tree and one or more `others`.
+    pub fn of_all(a: &'a Tree, others: &[&Tree], comparison: Comparison) -> Result<Self> {
         let mut names: Vec<&str> = a.taxa().collect();
-        let position = taxa::match_names(&names, &b.taxa().collect::<Vec<_>>());
-        let (ids_a, shared) = renumber(a.taxon_count(), |taxon| position[taxon] != NONE);
-        if !comparison.common_taxa && (shared < a.taxon_count() || shared < b.taxon_count()) {
-            return Err(taxa::mismatch(a, b));
+        let (mut positions, mut is_shared) =
+            (Vec::with_capacity(others.len()), vec![true; names.len()]);
+        for (index, other) in others.iter().enumerate() {
+            let position = taxa::match_names(&names, &other.taxa().collect::<Vec<_>>());
+            is_shared
+                .iter_mut()
+                .zip(&position)
+                .for_each(|(is_shared, &at)| *is_shared &= at != NONE);
+            if !comparison.common_taxa
+                && (is_shared.contains(&false) || names.len() < other.taxon_count())
+            {
+                return Err(taxa::mismatch(a, other, &role(index + 1)));
+            }
+            if position.iter().all(|&at| at == NONE) {
+                return Err(taxa::disjoint(a, other, &role(index + 1)));
+            }
+            positions.push(position);
         }
+        let (ids_a, shared) = renumber(names.len(), |taxon| is_shared[taxon]);
         if shared == 0 {
-            return Err(taxa::disjoint(a, b));
+            return Err(Error::Tree(
+                "no taxon is in all of the trees; leave out the trees that have few taxa".into(),
+            ));
         }
-        let mut ids_b = vec![NONE; b.taxon_count()];
-        let matched = position.iter().zip(&ids_a).filter(|entry| *entry.0 != NONE);
-        matched.for_each(|(&position, &id)| ids_b[position as usize] = id);
         let mut ids = ids_a.iter();
         names.retain(|_| ids.next() != Some(&NONE));
-        let pair = Instance {
-            a: Binary::from_tree(a, &ids_a, comparison.for_first(), "the first tree")?,
-            b: Binary::from_tree(b, &ids_b, comparison, "the second tree")?,
-            rooting: comparison.rooting,
-            acyclic: comparison.acyclic,
-        };
-        Ok(Self { pair, names })
+        let first = Binary::from_tree(a, &ids_a, comparison.for_first(), &role(0))?;
+        let mut trees = others.iter().zip(positions).zip(1..).map(|((other, position), index)| {
+            let mut ids = vec![NONE; other.taxon_count()];
+            let matched = position.iter().zip(&ids_a).filter(|entry| *entry.0 != NONE);
+            matched.for_each(|(&position, &id)| ids[position as usize] = id);
+            Binary::from_tree(other, &ids, comparison, &role(index))
+        });
+        let b = trees.next().expect("there is another tree")?;
+        let Comparison { rooting, acyclic, .. } = comparison;
+        Ok(Self {
+            pair: Instance { a: first, b, more: trees.collect::<Result<_>>()?, rooting, acyclic },
+            names,
+        })
+    }
+}
+
+/// How messages refer to a tree without a name.
+fn role(index: usize) -> Cow<'static, str> {
+    match index {
+        0 => "the first tree".into(),
+        1 => "the second tree".into(),
+        _ => format!("tree {}", index + 1).into(),
     }
 }

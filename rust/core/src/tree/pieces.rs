@@ -1,4 +1,4 @@
-//! Splits a pair at the edges that both trees have.
+//! Splits a pair at the edges that all trees have.
 //!
 //! Common clusters are found by Day's (1985) interval test, and all pieces are built in O(n).
 
@@ -15,21 +15,21 @@ pub(crate) struct Piece {
     pub distance: usize,
 }
 
-/// For each node of `a`, the node of `b` with the same taxa, or [`NONE`]; and the number of them.
-fn twins(pair: &Instance) -> (Vec<u32>, Vec<u32>) {
-    let (a, b) = (&pair.a, &pair.b);
+/// For each node of `a`, the node of `b` with the same taxa, or [`NONE`].
+fn twins(a: &Binary, b: &Binary, sizes: &[u32]) -> Vec<u32> {
+    let taxa = a.leaves();
     // Number the taxa along a, so that its clusters are intervals (Day 1985).
-    let (sizes, mut start) = (a.sizes(), vec![0; a.node_count()]);
+    let mut start = vec![0; a.node_count()];
     for (node, left, right) in a.joins().rev() {
         (start[left], start[right]) = (start[node], start[node] + sizes[left]);
     }
     // For each node of b: the least and greatest place below it, and the count.
     let mut below: Vec<(u32, u32, u32)> =
-        (0..pair.taxa()).map(|taxon| (start[taxon], start[taxon], 1)).collect();
-    let mut twin: Vec<u32> = (0..pair.taxa() as u32).collect();
+        (0..taxa).map(|taxon| (start[taxon], start[taxon], 1)).collect();
+    let mut twin: Vec<u32> = (0..taxa as u32).collect();
     twin.resize(a.node_count(), NONE);
     // No two left children end at one place, and no two right children start at one.
-    let mut ending_at = vec![[NONE; 2]; pair.taxa()];
+    let mut ending_at = vec![[NONE; 2]; taxa];
     for (_, left, right) in a.joins() {
         ending_at[(start[left] + sizes[left] - 1) as usize][0] = left as u32;
         ending_at[start[right] as usize][1] = right as u32;
@@ -50,31 +50,46 @@ fn twins(pair: &Instance) -> (Vec<u32>, Vec<u32>) {
             }
         }
     }
-    (twin, sizes)
+    twin
 }
 
-/// The inner nodes of `a` with a twin in `b` that `accept` takes, given their children and all twins.
-fn edges_where(
-    pair: &Instance,
-    accept: impl Fn(usize, [usize; 2], &[u32]) -> bool,
-) -> Vec<(usize, usize)> {
-    let (twin, sizes) = twins(pair);
-    // Above a child of the root there is nothing but the other child.
-    let splits = |node: usize| twin[node] != NONE && sizes[node] as usize + 2 < pair.taxa();
-    let joins = pair.a.joins();
-    let chosen =
-        joins.filter(|&(node, left, right)| splits(node) && accept(node, [left, right], &twin));
-    chosen.map(|(node, _, _)| (node, twin[node] as usize)).collect()
+/// Some common edges, each by its lower node in the first tree.
+pub(crate) struct CommonEdges {
+    tops: Vec<usize>,
+    /// For each further tree, each node's twin in it.
+    twins: Vec<Vec<u32>>,
 }
 
-/// For each inner node of `a` with a non-trivial piece right below it, its twin in `b`.
-pub(crate) fn common_edges(pair: &Instance) -> Vec<(usize, usize)> {
-    edges_where(pair, |_, kids, twin| kids.iter().any(|&kid| twin[kid] == NONE))
-}
+impl CommonEdges {
+    pub const NONE: Self = Self { tops: Vec::new(), twins: Vec::new() };
 
-/// The same for every common edge that is soft in neither tree, however trivial.
-pub(crate) fn real_common_edges(pair: &Instance) -> Vec<(usize, usize)> {
-    edges_where(pair, |node, _, twin| !pair.a.is_soft(node as u32) && !pair.b.is_soft(twin[node]))
+    /// Those that `accept` takes, given the node, whether its children are common too, and its twin.
+    fn of(pair: &Instance, accept: impl Fn(u32, bool, u32) -> bool) -> Self {
+        let sizes = pair.a.sizes();
+        let twins: Vec<_> = pair.trees().skip(1).map(|tree| twins(&pair.a, tree, &sizes)).collect();
+        let is_common = |node: usize| twins.iter().all(|twin| twin[node] != NONE);
+        // Above a child of the root there is nothing but the other child.
+        let splits = |&(node, left, right): &(usize, usize, usize)| {
+            is_common(node)
+                && sizes[node] as usize + 2 < pair.taxa()
+                && accept(node as u32, is_common(left) && is_common(right), twins[0][node])
+        };
+        Self { tops: pair.a.joins().filter(splits).map(|join| join.0).collect(), twins }
+    }
+
+    /// Those with a conflict right below them.
+    pub fn above_conflicts(pair: &Instance) -> Self {
+        Self::of(pair, |_, is_trivial, _| !is_trivial)
+    }
+
+    /// All that are soft in neither of two trees, however trivial.
+    pub fn real(pair: &Instance) -> Self {
+        Self::of(pair, |node, _, twin| !pair.a.is_soft(node) && !pair.b.is_soft(twin))
+    }
+
+    pub fn count(&self) -> usize {
+        self.tops.len()
+    }
 }
 
 /// Cuts `tree` above `tops`; the last piece holds the root. `leaf_of` gives the leaf number of each
@@ -111,39 +126,46 @@ fn assign_pieces(tree: &Binary, tops: impl ExactSizeIterator<Item = usize>) -> V
 }
 
 /// The pieces, farthest from the largest first.
-pub(crate) fn split(pair: &Instance, edges: &[(usize, usize)]) -> Vec<Piece> {
-    let in_a = assign_pieces(&pair.a, edges.iter().map(|edge| edge.0));
-    let in_b = assign_pieces(&pair.b, edges.iter().map(|edge| edge.1));
-    let parents = pair.a.parents();
+pub(crate) fn split(pair: &Instance, CommonEdges { tops, twins }: &CommonEdges) -> Vec<Piece> {
+    let (in_a, parents) = (assign_pieces(&pair.a, tops.iter().copied()), pair.a.parents());
     let above = |node: usize| in_a[parents[node] as usize] as usize;
-    let mut leaves = vec![Vec::new(); edges.len() + 1];
-    let (mut leaf_in_a, mut leaf_in_b) = (vec![NONE; in_a.len()], vec![NONE; in_a.len()]);
-    for (node, twin) in (0..pair.taxa()).map(|taxon| (taxon, taxon)).chain(edges.iter().copied()) {
+    let (mut leaves, mut leaf_in_a) = (vec![Vec::new(); tops.len() + 1], vec![NONE; in_a.len()]);
+    for node in (0..pair.taxa()).chain(tops.iter().copied()) {
         let piece = &mut leaves[above(node)];
-        (leaf_in_a[node], leaf_in_b[twin]) = (piece.len() as u32, piece.len() as u32);
+        leaf_in_a[node] = piece.len() as u32;
         piece.push(node as u32);
     }
-    edges.iter().zip(&mut leaves).for_each(|(edge, piece)| piece.push(edge.0 as u32));
+    tops.iter().zip(&mut leaves).for_each(|(&top, piece)| piece.push(top as u32));
     let sizes: Vec<usize> = leaves.iter().map(Vec::len).collect();
-    let trees = cut_tree(&pair.a, &in_a, &leaf_in_a, &sizes)
-        .into_iter()
-        .zip(cut_tree(&pair.b, &in_b, &leaf_in_b, &sizes));
-    let build = |((a, b), leaves)| Piece {
-        pair: pair.part(a, b),
-        leaves,
-        exit: NONE,
-        distance: usize::MAX,
+    let cut_other = |(index, tree): (usize, &Binary)| {
+        let twin = |&top: &usize| twins[index][top] as usize;
+        let mut leaf_of = leaf_in_a[..pair.taxa()].to_vec();
+        leaf_of.resize(in_a.len(), NONE);
+        tops.iter().for_each(|top| leaf_of[twin(top)] = leaf_in_a[*top]);
+        cut_tree(tree, &assign_pieces(tree, tops.iter().map(twin)), &leaf_of, &sizes).into_iter()
     };
-    let mut pieces: Vec<Piece> = trees.zip(leaves).map(build).collect();
+    let mut others: Vec<_> = pair.trees().skip(1).enumerate().map(cut_other).collect();
+    let build = |(a, leaves)| {
+        let mut trees = others.iter_mut().flat_map(Iterator::next);
+        let two = pair.part(a, trees.next().expect("each tree has each piece"));
+        Piece {
+            pair: Instance { more: trees.collect(), ..two },
+            leaves,
+            exit: NONE,
+            distance: usize::MAX,
+        }
+    };
+    let mut pieces: Vec<Piece> =
+        cut_tree(&pair.a, &in_a, &leaf_in_a, &sizes).into_iter().zip(leaves).map(build).collect();
 
     let mut at = (0..sizes.len()).max_by_key(|&piece| sizes[piece]).unwrap_or(0);
     pieces[at].distance = 0;
-    while let Some(&(top, _)) = edges.get(at) {
+    while let Some(&top) = tops.get(at) {
         let distance = pieces[at].distance + 1;
         at = above(top);
         (pieces[at].exit, pieces[at].distance) = (top as u32, distance);
     }
-    for (piece, &(top, _)) in edges.iter().enumerate().rev() {
+    for (piece, &top) in tops.iter().enumerate().rev() {
         if pieces[piece].distance == usize::MAX {
             (pieces[piece].exit, pieces[piece].distance) =
                 (top as u32, pieces[above(top)].distance + 1);

@@ -1,13 +1,28 @@
-//! Finds the pendant subtrees that two trees share.
+//! Finds the pendant subtrees that all trees share.
 //!
 //! A node has a twin when its children's twins are siblings (Allen and Steel 2001). O(n).
 
-use super::{Instance, NONE};
+use rustc_hash::FxHashMap;
+
+use super::{Binary, Instance, NONE};
 
 /// For each taxon, the taxon that represents its maximal common pendant subtree, or `None` if
 /// there is no common cherry. An unrooted pair must be [anchored](Instance::anchored).
 pub(crate) fn common_subtrees(pair: &Instance) -> Option<Vec<u32>> {
-    let (a, b, taxa) = (&pair.a, &pair.b, pair.taxa());
+    let anchor = pair.anchor().filter(|_| !pair.is_rooted() && pair.more.is_empty());
+    let mut representative = shared_with(&pair.a, &pair.b, anchor)?;
+    // Two subtrees of the first tree are nested or disjoint, so what they share is a subtree too.
+    for other in &pair.more {
+        let (mut first, classes) = (FxHashMap::default(), shared_with(&pair.a, other, None)?);
+        for ((own, class), taxon) in representative.iter_mut().zip(classes).zip(0..) {
+            *own = *first.entry([*own, class]).or_insert(taxon);
+        }
+    }
+    Some(representative)
+}
+
+fn shared_with(a: &Binary, b: &Binary, anchor: Option<u32>) -> Option<Vec<u32>> {
+    let taxa = a.leaves();
     let parent_b = b.parents();
     // The node of b with the same subtree, and one taxon of that subtree.
     let mut twin: Vec<u32> = Vec::with_capacity(a.node_count());
@@ -25,7 +40,7 @@ pub(crate) fn common_subtrees(pair: &Instance) -> Option<Vec<u32>> {
             }
         }
     }
-    if let (false, Some(anchor)) = (pair.is_rooted(), pair.anchor()) {
+    if let Some(anchor) = anchor {
         // Unrooted, a common subtree may also grow downward from the anchor.
         let (mut at_a, mut at_b) = (a.sibling(a.root(), anchor), b.sibling(b.root(), anchor));
         while twin[at_a as usize] == NONE {

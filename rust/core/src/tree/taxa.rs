@@ -90,10 +90,10 @@ fn leftovers<'a>(first: &[&'a str], second: &[&'a str]) -> [Vec<&'a str>; 2] {
 }
 
 /// The error for two trees on different taxa.
-pub fn mismatch(a: &Tree, b: &Tree) -> Error {
+pub fn mismatch(a: &Tree, b: &Tree, role_of_b: &str) -> Error {
     let [only_a, only_b] = leftovers(&a.taxa().collect::<Vec<_>>(), &b.taxa().collect::<Vec<_>>());
     let mut message = String::from("the trees have different taxa");
-    for (tree, role, only) in [(a, "the first tree", &only_a), (b, "the second tree", &only_b)] {
+    for (tree, role, only) in [(a, "the first tree", &only_a), (b, role_of_b, &only_b)] {
         if !only.is_empty() {
             message += &format!("; only in {}: {}", tree.describe(role), quoted_list(only));
         }
@@ -106,12 +106,12 @@ pub fn mismatch(a: &Tree, b: &Tree) -> Error {
 }
 
 /// The error for two trees without a common taxon.
-pub fn disjoint(a: &Tree, b: &Tree) -> Error {
+pub fn disjoint(a: &Tree, b: &Tree, role_of_b: &str) -> Error {
     let hints = near_misses(&a.taxa().collect::<Vec<_>>(), &b.taxa().collect::<Vec<_>>());
     Error::Tree(format!(
         "{} and {} share no taxon{hints}. {}",
         a.describe("the first tree"),
-        b.describe("the second tree"),
+        b.describe(role_of_b),
         renaming_remedy(&hints)
     ))
 }

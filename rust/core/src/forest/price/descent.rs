@@ -57,7 +57,7 @@ pub(super) fn descend(relaxation: &mut Relaxation) -> Result<(Duals, Vec<Block>)
     let (rows, control) = (relaxation.dimensions.priced_rows(), relaxation.control);
     let mut descent = Descent {
         duals: Duals {
-            row: vec![FIRST_PRICE[usize::from(taxa >= LARGE)]; rows],
+            row: vec![FIRST_PRICE[usize::from(taxa >= LARGE)] / relaxation.priced_trees(); rows],
             edge: vec![0.0; edges],
             cut: Vec::new(),
         },

@@ -13,6 +13,7 @@ mod groupings;
 mod inverse;
 mod joins;
 mod listing;
+mod many;
 mod master;
 mod node;
 mod pool;
@@ -23,6 +24,7 @@ mod reinforce;
 mod relaxation;
 mod skeleton;
 mod soft;
+mod spans;
 mod staircase;
 mod tree_search;
 
@@ -52,13 +54,16 @@ fn circuit_bytes(control: &Control) -> usize {
 enum Compiled {
     Binary(binary::Circuit),
     Soft(Box<soft::SoftCircuit>),
+    Many(many::ManyCircuit),
 }
 
 impl Compiled {
-    /// `None` if polytomies make it too large.
+    /// `None` if polytomies or many trees make it too large.
     fn new(pair: &Instance, control: &Control) -> Result<Option<Self>> {
         Ok(if pair.has_polytomy() {
             soft::compile(pair, circuit_bytes(control), control)?.map(Box::new).map(Self::Soft)
+        } else if !pair.more.is_empty() {
+            many::compile(pair, circuit_bytes(control), control)?.map(Self::Many)
         } else {
             Some(Self::Binary(binary::compile(pair, circuit_bytes(control), control)?))
         })
@@ -67,6 +72,7 @@ impl Compiled {
     fn pricer(&self) -> Box<dyn Pricer + '_> {
         match self {
             Self::Binary(circuit) => Box::new(BinaryPricer::new(circuit)),
+            Self::Many(circuit) => Box::new(many::ManyPricer::new(circuit)),
             Self::Soft(circuit) => Box::new(SoftPricer::new(circuit)),
         }
     }

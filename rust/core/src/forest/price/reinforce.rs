@@ -29,6 +29,7 @@ pub(super) fn reinforce(
 ) -> Result<()> {
     let Dimensions { taxa, first_priced, edges, .. } = relaxation.dimensions;
     let scale = prices.iter().sum::<f64>() / taxa as f64;
+    let step = STEP * scale / relaxation.priced_trees();
     let noise: Vec<f64> = (0..edges).map(|_| NOISE * (random.unit() - 0.5)).collect();
     let mut habits = vec![0.0; edges];
     relaxation.costs.ties.clear();
@@ -43,9 +44,9 @@ pub(super) fn reinforce(
         habits.iter_mut().for_each(|habit| *habit *= 1.0 - NEW_SHARE);
         for block in &packing {
             block.edges().for_each(|edge| habits[edge] += NEW_SHARE);
-            block.rows_from(first_priced).for_each(|row| prices[row] += STEP * scale);
+            block.rows_from(first_priced).for_each(|row| prices[row] += step);
         }
-        prices.iter_mut().for_each(|price| *price = (*price - STEP * scale).max(0.0));
+        prices.iter_mut().for_each(|price| *price = (*price - step).max(0.0));
         if round % ROUNDS_PER_FOREST == 0 && round > rounds / 4 {
             relaxation.complete(packing, &prices)?;
             if !relaxation.best.is_open() {

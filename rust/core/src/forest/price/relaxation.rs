@@ -81,6 +81,11 @@ impl<'a> Relaxation<'a> {
         self.dimensions.taxa - self.best.lower()
     }
 
+    /// The number of trees among which a block's price is spread.
+    pub fn priced_trees(&self) -> f64 {
+        (1 + self.pricer.pair().more.len()) as f64
+    }
+
     pub fn best_saving(&self) -> usize {
         self.dimensions.taxa - self.best.size()
     }

@@ -1,4 +1,4 @@
-//! Where the search's edges lie in the two trees, and what decisions on them imply.
+//! Where the search's edges lie in the first two trees, and what decisions on them imply.
 
 use super::pool::{Decided, EdgeChoice};
 use crate::disjoint_sets::DisjointSets;
@@ -25,6 +25,11 @@ impl Skeleton {
             (0..pair.a.node_count() as u32).map(edge).collect()
         });
         Self { pair: pair.clone(), trees, edge_of }
+    }
+
+    /// The edges of a binary second tree, which alone fix a partition.
+    pub fn of_binary(pair: &Instance) -> Self {
+        Self::new(pair, |side, node| if side == 1 { node } else { NONE })
     }
 
     /// For each inner node of both trees, its edges that are not cut.

@@ -38,8 +38,9 @@ fn span(tree: &Binary, taxa: u32) -> (u32, u32) {
 
 /// The most profit from agreement subtrees that are disjoint in the first tree.
 fn best_packing(pair: &Instance, costs: &Costs) -> i64 {
-    let ((first_cost, node_cost), edge_cost) =
-        (costs.row.split_at(pair.a.node_count()), &costs.edge);
+    let by_node = |rows: &[i64]| [&vec![0; pair.taxa()], rows].concat();
+    let (first, second) = costs.row.split_at(pair.taxa() - 1);
+    let (first_cost, node_cost, edge_cost) = (&by_node(first), &by_node(second), &costs.edge);
     let total = |costs: &[i64], set: u32| {
         (0..costs.len()).filter(|at| set >> at & 1 == 1).map(|at| costs[at]).sum::<i64>()
     };
@@ -76,8 +77,7 @@ fn pricing_finds_the_best_packing() {
         costs.edge.fill_with(|| draw() - ONE / 4);
         if seed % 3 > 0 {
             // Taken nodes of either tree, cut edges, and the rewards of kept ones.
-            let (taxa, nodes) = (dimensions.taxa, dimensions.rows / 2);
-            costs.row[random.below(2) * nodes + taxa + random.below(taxa - 1)] = PROHIBITIVE;
+            costs.row[random.below(dimensions.rows)] = PROHIBITIVE;
             for cost in [PROHIBITIVE, -4 * ONE, -ONE] {
                 costs.edge[random.below(dimensions.edges)] = cost;
             }

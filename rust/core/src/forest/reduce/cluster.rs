@@ -21,7 +21,7 @@ use crate::control::Control;
 use crate::error::until_time_up;
 use crate::forest::result::Goal;
 use crate::forest::{Forest, Stats};
-use crate::tree::pieces::{Piece, common_edges, split};
+use crate::tree::pieces::{CommonEdges, Piece, split};
 use crate::tree::{Instance, NONE};
 
 /// Pieces with fewer taxa than this, in all, are not worth a thread.
@@ -92,12 +92,12 @@ pub(in crate::forest) fn solve_by_clusters(
     stats: &mut Stats,
     control: &Control,
 ) -> Result<Option<Forest>> {
-    let edges = common_edges(pair);
-    if edges.is_empty() {
+    let edges = CommonEdges::above_conflicts(pair);
+    if edges.count() == 0 {
         return Ok(None);
     }
     let mut closed = vec![false; pair.a.node_count()];
-    let (mut solved, mut bounds) = (Vec::with_capacity(edges.len() + 1), (0, 0));
+    let (mut solved, mut bounds) = (Vec::with_capacity(edges.count() + 1), (0, 0));
     let pieces = split(pair, &edges);
     for wave in pieces.chunk_by(|x, y| x.distance == y.distance) {
         let is_large =

@@ -40,6 +40,7 @@ struct ReductionRule {
     holds_unrooted: bool,
     holds_on_polytomies: bool,
     holds_acyclic: bool,
+    holds_for_many: bool,
 }
 
 const SUBTREE: ReductionRule = ReductionRule {
@@ -47,18 +48,21 @@ const SUBTREE: ReductionRule = ReductionRule {
     holds_unrooted: true,
     holds_on_polytomies: true,
     holds_acyclic: true,
+    holds_for_many: true,
 };
 const THREE_TWO: ReductionRule = ReductionRule {
     reduce: three_two::reduce,
     holds_unrooted: false,
     holds_on_polytomies: true,
     holds_acyclic: false,
+    holds_for_many: false,
 };
 const CHAIN: ReductionRule = ReductionRule {
     reduce: chain::reduce,
     holds_unrooted: true,
     holds_on_polytomies: false,
     holds_acyclic: false,
+    holds_for_many: false,
 };
 
 impl ReductionRule {
@@ -66,6 +70,7 @@ impl ReductionRule {
         (self.holds_unrooted || pair.is_rooted())
             && (self.holds_on_polytomies || !pair.has_polytomy())
             && (self.holds_acyclic || !pair.acyclic)
+            && (self.holds_for_many || pair.more.is_empty())
     }
 }
 

@@ -70,7 +70,8 @@ impl Slots {
         costs: &Costs,
         values: &mut [i64],
     ) -> i64 {
-        let (cost, below) = (costs.row[node as usize], values[self.shift(heavy) as usize]);
+        let (cost, below) =
+            (costs.row[node as usize - self.taxa()], values[self.shift(heavy) as usize]);
         let dual =
             if cost == PROHIBITIVE { 0 } else { (values[closing as usize] - below - ONE).max(0) };
         let shift = (below + cost + dual).min(MOST_PATH_COST);
@@ -102,12 +103,12 @@ impl Circuit {
 
     pub(super) fn set_inputs(&self, costs: &Costs, values: &mut [i64]) {
         let (second, slots) = (&self.pair.b, self.slots());
-        let node_cost = &costs.row[second.node_count()..];
+
         let reach = |node: usize| slots.reach(node as u32) as usize;
         values[reach(second.root() as usize)] = 0;
         for (node, left, right) in second.joins().rev() {
             let above = values[reach(node)];
-            let through = (above + node_cost[node]).min(MOST_PATH_COST);
+            let through = (above + costs.row[node - 1]).min(MOST_PATH_COST);
             values[reach(node)] = through;
             values[slots.turn(node as u32) as usize] = above + through;
             for kid in [left, right] {

@@ -1,4 +1,4 @@
-//! Pricing on two binary trees. The rows are their nodes, those of the first tree first, and the
+//! Pricing on two binary trees. The rows are their inner nodes, those of the first tree first, and the
 //! edges are those of the second tree, each named by its lower node.
 
 mod circuit;
@@ -14,9 +14,10 @@ use super::block::Block;
 use super::joins::Joins;
 use super::pricer::{Costs, Dimensions, Pricer};
 use super::skeleton::Skeleton;
+use super::spans::Spans;
 use crate::Result;
 use crate::control::Control;
-use crate::tree::{Instance, NONE};
+use crate::tree::Instance;
 
 /// The scratch values of one thread's runs of a circuit.
 pub(super) struct BinaryPricer<'a> {
@@ -26,9 +27,7 @@ pub(super) struct BinaryPricer<'a> {
     witnesses: Witnesses,
     /// The dual of each node of the first tree, from the last pricing.
     duals: Vec<i64>,
-    /// The tracing in which each row was last visited.
-    visited: Vec<u64>,
-    tracings: u64,
+    spans: Spans,
     block: Block,
 }
 
@@ -41,45 +40,24 @@ impl<'a> BinaryPricer<'a> {
             values: vec![0; values.unwrap_or(circuit.slots().first_cell() as usize)],
             witnesses: Witnesses::default(),
             duals: vec![0; nodes],
-            visited: vec![0; 2 * nodes],
-            tracings: 0,
+            spans: Spans::new(2, circuit.pair.taxa()),
             block: Block::default(),
         }
     }
 
     /// Finds the best block whose top in the first tree is `top`.
     fn trace(&mut self, top: usize) {
-        let Self { circuit, block, visited, .. } = self;
-        let (taxa, nodes) = (circuit.pair.taxa(), circuit.pair.a.node_count());
+        let Self { circuit, block, .. } = self;
+        let taxa = circuit.pair.taxa();
         if let Some(compiled) = &circuit.compiled {
             compiled.program.trace(compiled.stages[top - taxa].closing, &self.values, block);
         } else {
             self.witnesses.taxa_of(top - taxa, taxa as u32, &mut block.items);
             block.first_row = block.items.len();
         }
-        self.tracings += 1;
-        let mut top_row = 0;
-        for (tree, top) in [top as u32, circuit.ancestors.of(&block.items)].into_iter().enumerate()
-        {
-            let (offset, parents) = ((tree * nodes) as u32, &circuit.parents[tree]);
-            top_row = block.items.len();
-            block.items.push(offset + top);
-            visited[(offset + top) as usize] = self.tracings;
-            for at in 0..block.first_row {
-                let mut node = parents[block.items[at] as usize];
-                while std::mem::replace(&mut visited[(offset + node) as usize], self.tracings)
-                    != self.tracings
-                {
-                    block.items.push(offset + node);
-                    node = parents[node as usize];
-                }
-            }
-        }
-        block.first_edge = block.items.len();
-        block.items.extend_from_within(..block.first_row);
-        for at in top_row + 1..block.first_edge {
-            block.items.push(block.items[at] - nodes as u32);
-        }
+        let top_in =
+            |tree, taxa: &[u32]| if tree == 0 { top as u32 } else { circuit.ancestors.of(taxa) };
+        self.spans.complete(block, &circuit.parents, top_in);
     }
 }
 
@@ -88,8 +66,8 @@ impl Pricer for BinaryPricer<'_> {
         let (taxa, nodes) = (self.circuit.pair.taxa(), self.circuit.pair.a.node_count());
         Dimensions {
             taxa,
-            rows: 2 * nodes,
-            first_priced: nodes + taxa,
+            rows: 2 * (taxa - 1),
+            first_priced: taxa - 1,
             edges: nodes - 1,
             joins: self.joins().edges.len(),
             most_ties: 0,
@@ -110,7 +88,7 @@ impl Pricer for BinaryPricer<'_> {
     }
 
     fn skeleton(&self) -> Skeleton {
-        Skeleton::new(self.pair(), |side, node| if side == 1 { node } else { NONE })
+        Skeleton::of_binary(self.pair())
     }
 
     fn joins(&self) -> &Joins {
@@ -132,9 +110,9 @@ impl Pricer for BinaryPricer<'_> {
     }
 
     fn for_each_block(&mut self, packed: bool, visit: &mut dyn FnMut(&Block)) {
-        let first_tracing = self.tracings + 1;
+        let since = self.spans.now();
         for top in self.circuit.pair.a.inner_nodes().rev() {
-            if self.duals[top] > 0 && !(packed && self.visited[top] >= first_tracing) {
+            if self.duals[top] > 0 && !(packed && self.spans.is_used_since(top as u32, since)) {
                 self.trace(top);
                 visit(&self.block);
             }
