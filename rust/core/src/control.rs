@@ -104,6 +104,12 @@ impl<'a> Control<'a> {
         self.memory.unwrap_or(DEFAULT_MEMORY)
     }
 
+    /// For choices that steer a search. With the default limit it is the same on any number of
+    /// threads, so that the result is too.
+    pub fn steady_memory(&self) -> usize {
+        self.memory().min(DEFAULT_MEMORY / 2)
+    }
+
     /// Ends `seconds` from now, or at the present deadline if that is sooner.
     pub fn with_time_limit(self, seconds: Option<f64>) -> Self {
         let end = seconds

@@ -46,7 +46,7 @@ impl NodeSolver {
             staircases: Staircases::new(
                 skeleton.pair.a.node_count(),
                 pricer.joins(),
-                control.memory() / 8,
+                control.steady_memory() / 6,
             ),
             pool,
             skeleton,

@@ -104,8 +104,11 @@ pub(super) fn search(
 impl Level<'_> {
     fn run(self, stats: &mut Stats, control: &Control) -> Result<()> {
         let is_large = self.pricer.dimensions().taxa >= LEAST_TAXA_FOR_THREADS;
-        let workers = if is_large { control.threads() } else { 1 };
-        let outcome = control.on_workers(workers, || self.work(&control.with_threads(workers)));
+        // Each worker's master needs room to grow.
+        let fitting = control.memory() / (16 * self.root.pool.as_ref().map_or(0, Pool::bytes) + 1);
+        let workers = if is_large { fitting.clamp(1, control.threads()) } else { 1 };
+        let share = control.shared_by(workers).with_threads(workers);
+        let outcome = control.on_workers(workers, || self.work(&share));
         stats.add(&lock(&self.stats));
         if let Some((forest, _)) = lock(&self.found).take() {
             self.best.replace(forest);
@@ -208,7 +211,7 @@ impl Level<'_> {
         stats.price_branches += 1;
         stats.tie_branches += u64::from(matches!(sides[0], Decision::Tie(_)));
         // The copies along one path get a thirty-second of the memory.
-        let has_room = pool.bytes() * (place.len() + 1) <= relaxation.control.memory() / 32;
+        let has_room = pool.bytes() * (place.len() + 1) <= relaxation.control.steady_memory() / 32;
         node.pool = has_room.then(|| pool.clone());
         let (node, mut tasks) = (Arc::new(node), Vec::new());
         if Random::new(FxBuildHasher.hash_one(place)).below(BRANCHES_PER_ATTEMPT) == 0 {
