@@ -93,10 +93,22 @@ def test_common_taxa_and_case():
         pc.agreement_forest_of(trees)
     with pytest.raises(pc.TreeError, match=r"different taxa.*tree 3.*'x'"):
         pc.agreement_forest_of([THREE[0], THREE[2], trees[1]])
+    with pytest.raises(pc.TreeError, match=r"first tree and tree 3 have different taxa.*'e'"):
+        pc.agreement_forest_of([THREE[0], THREE[2], "((a,b),(c,d));"])
     forest = pc.agreement_forest_of(trees, rooted=True, common_taxa=True, ignore_case=True)
     assert (forest.size, forest.stats["taxa"]) == (3, 5)
     with pytest.raises(pc.TreeError, match="no taxon is in all"):
         pc.agreement_forest_of(["((a,b),(c,d));", "(a,b);", "(c,d);"], common_taxa=True)
+
+
+@pytest.mark.parametrize("rooted", [False, True])
+def test_a_repeat_counts_once_however_it_is_written(rooted):
+    soft, other = "((a,b,c,d),(e,f));", "((((a,c),e),b),(d,f));"
+    forest = pc.agreement_forest_of([soft, "((f,e),(c,a,d,b));", other], rooted=rooted)
+    assert forest.size == pc.agreement_forest(soft, other, rooted=rooted).size
+    for different in "(((a,b),c,d),(e,f));", "((a,b,c,e),(d,f));":
+        with pytest.raises(pc.TreeError, match="more than two different trees"):
+            pc.agreement_forest_of([soft, different, other], rooted=rooted)
 
 
 def test_refusals():
@@ -150,8 +162,11 @@ def test_the_commands(tmp_path, capsys):
     assert "--all-trees" in run("forest", file, *THREE[:2], status=2).err
     for flags in ["--all"], ["--metric", "hybridization"], ["--method", "hybrid"]:
         assert "is for two trees" in run("forest", *THREE, *flags, status=2).err
-    run("draw", file, "--all-trees", "-o", tmp_path / "trees.svg")
-    assert (tmp_path / "trees.svg").read_text().count(">a<") == 3
+    draw = "draw", file, "--all-trees", "-o", tmp_path / "trees.svg"
+    run(*draw, "--names", "HA", "NA", "PB1")
+    picture = (tmp_path / "trees.svg").read_text()
+    assert picture.count(">a<") == 3 and ">PB1<" in picture
+    assert "--tree chooses one" in run(*draw, "--tree", 2, status=2).err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="SIGTERM cannot be caught")

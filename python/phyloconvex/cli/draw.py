@@ -102,9 +102,9 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument(
         "--names",
-        nargs=2,
-        metavar=("FIRST", "SECOND"),
-        help="what to call the two trees; default: their own names, or their files",
+        nargs="+",
+        metavar="NAME",
+        help="what to call each tree; default: their own names, or their files",
     )
     parser.add_argument(
         "--fold-to",
@@ -219,8 +219,10 @@ def _chosen_metric(options: Options) -> Metric:
         raise OptionError(
             "only a forest can be of many trees; leave out --all-trees and further files"
         )
+    if options.tree and (options.more or options.all_trees):
+        raise OptionError("--tree chooses one tree; leave it out, or --all-trees and further files")
     if options.names and is_one_tree:
-        raise OptionError("--names is for pictures of two trees; leave it out")
+        raise OptionError("--names is for pictures of two or more trees; leave it out")
     name = "hybridization" if options.network else options.metric
     return arguments.chosen_metric(name, options) if name else METRICS["tbr"]
 

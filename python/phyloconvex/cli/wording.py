@@ -97,8 +97,9 @@ _ENDINGS = {
         "; give --time-limit to get a witness and bounds"
     ),
     "; pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), "
-    "or collapse fewer edges": (
-        "; give --time-limit to get them, raise --memory-limit, or collapse fewer edges"
+    "or, if edges were collapsed, collapse fewer": (
+        "; give --time-limit to get them, raise --memory-limit, "
+        "or, if edges were collapsed, collapse fewer"
     ),
     "; raise memory_limit (--memory-limit), or collapse fewer edges": (
         "; raise --memory-limit, or collapse fewer edges"

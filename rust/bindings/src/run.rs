@@ -20,7 +20,7 @@ import_exception!(phyloconvex.errors, PhyloconvexWarning);
 
 const FALLBACK: &CStr = c"part of this comparison is too large, or its polytomies too tangled, to price within \
 the memory and time limits, so it falls back to a weaker method, which may not finish. The bounds still hold; \
-pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), or collapse fewer edges";
+pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), or, if edges were collapsed, collapse fewer";
 
 pub fn raise(error: Error) -> PyErr {
     let text = error.to_string();

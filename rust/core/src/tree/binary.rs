@@ -242,6 +242,26 @@ impl Binary {
         self.ordered_by(&least)
     }
 
+    /// Equal exactly for the same rooted tree, however its polytomies are resolved. For each taxon,
+    /// it has the least taxon and the size of the first clade in which that taxon is not the least.
+    pub fn signature(&self) -> Vec<[u32; 2]> {
+        let mut clades: Vec<[u32; 2]> = (0..self.leaves).map(|taxon| [taxon, 1]).collect();
+        let mut outdone = Vec::with_capacity(self.kids.len());
+        for (_, left, right) in self.joins() {
+            let ([x, left_size], [y, right_size]) = (clades[left], clades[right]);
+            clades.push([x.min(y), left_size + right_size]);
+            outdone.push(x.max(y));
+        }
+        let mut signature = vec![[0, 0]; self.leaves()];
+        for (node, left, right) in self.joins().rev() {
+            signature[outdone[node - self.leaves()] as usize] = clades[node];
+            for kid in [left, right].into_iter().filter(|&kid| self.is_soft(kid as u32)) {
+                clades[kid] = clades[node];
+            }
+        }
+        signature
+    }
+
     /// The same tree with each node's children in the order of their `keys`.
     pub fn ordered_by(&self, keys: &[u32]) -> Self {
         let kids = |node: u32| {

@@ -100,7 +100,7 @@ impl Instance {
     /// The same without repeats. If all trees are equal, two are left. Unrooted, it must be anchored.
     pub(crate) fn distinct(&self) -> Self {
         let mut seen = FxHashSet::default();
-        let mut trees = self.trees().filter(|tree| seen.insert(tree.canonical())).cloned().skip(1);
+        let mut trees = self.trees().filter(|tree| seen.insert(tree.signature())).cloned().skip(1);
         let b = trees.next().unwrap_or_else(|| self.a.clone());
         Self { a: self.a.clone(), b, more: trees.collect(), ..*self }
     }
@@ -201,7 +201,7 @@ impl<'a> NamedInstance<'a> {
             if !comparison.common_taxa
                 && (is_shared.contains(&false) || names.len() < other.taxon_count())
             {
-                return Err(taxa::mismatch(a, other, &role(index + 1)));
+                return Err(taxa::mismatch(a, other, &role(index + 1), others.len() > 1));
             }
             if position.iter().all(|&at| at == NONE) {
                 return Err(taxa::disjoint(a, other, &role(index + 1)));

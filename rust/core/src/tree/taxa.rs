@@ -89,10 +89,15 @@ fn leftovers<'a>(first: &[&'a str], second: &[&'a str]) -> [Vec<&'a str>; 2] {
     [(first, second), (second, first)].map(|(own, other)| unmatched(own, &match_names(own, other)))
 }
 
-/// The error for two trees on different taxa.
-pub fn mismatch(a: &Tree, b: &Tree, role_of_b: &str) -> Error {
+/// The error for two trees on different taxa, which may be among many.
+pub fn mismatch(a: &Tree, b: &Tree, role_of_b: &str, among_many: bool) -> Error {
     let [only_a, only_b] = leftovers(&a.taxa().collect::<Vec<_>>(), &b.taxa().collect::<Vec<_>>());
-    let mut message = String::from("the trees have different taxa");
+    let mut message = if among_many {
+        let (a, b) = (a.describe("the first tree"), b.describe(role_of_b));
+        format!("{a} and {b} have different taxa")
+    } else {
+        String::from("the trees have different taxa")
+    };
     for (tree, role, only) in [(a, "the first tree", &only_a), (b, role_of_b, &only_b)] {
         if !only.is_empty() {
             message += &format!("; only in {}: {}", tree.describe(role), quoted_list(only));
