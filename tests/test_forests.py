@@ -173,13 +173,15 @@ def test_search_nodes_stay_within_the_published_bounds(pair, rooted):
     )
 
 
-@pytest.mark.parametrize(("seed", "rooted"), [(921, True), (3, False), (552, False)])
-def test_branch_and_price_branches_to_the_plain_search_trees_answer(seed, rooted):
-    pair = random_pair(18, None, seed)
-    assert pc.agreement_forest(*pair, rooted, method="branch-and-price").stats["price_branches"] > 0
-    assert size_of(pair, rooted=rooted, method="branch-and-price") == size_of(
-        pair, rooted=rooted, method="branching"
+@pytest.mark.parametrize("rooted", [False, True])
+def test_branch_and_price_branches_to_the_plain_search_trees_answer(rooted):
+    options = {"rooted": rooted, "method": "branch-and-price"}
+    tried = (random_pair(18, None, seed) for seed in range(10_000))
+    branching = (
+        pair for pair in tried if pc.agreement_forest(*pair, **options).stats["price_branches"]
     )
+    for pair in next(branching), next(branching):
+        assert size_of(pair, **options) == size_of(pair, rooted=rooted, method="branching")
 
 
 @pytest.mark.parametrize(("seed", "size"), [(7, 164), (17, 165), (23, 170)])
@@ -243,7 +245,7 @@ def test_deep_trees_are_exact_when_their_circuit_does_not_fit(planted):
 
 
 def test_a_master_past_the_memory_limit_falls_back_with_a_warning():
-    pair = random_pair(400, None, 0)
+    pair = random_pair(400, None, 3)
     optimum = pc.agreement_forest(*pair, planted=True)
     assert optimum.stats["pivots"] > 0
     with pytest.warns(pc.PhyloconvexWarning, match="weaker method.*raise memory_limit"):

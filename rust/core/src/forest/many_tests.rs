@@ -57,7 +57,7 @@ fn the_smallest_forest_of_many_trees_equals_brute_force() {
 fn bounds_on_many_trees_hold_wherever_the_work_stops() {
     let mut in_search = 0;
     for seed in 0..9 {
-        let trees = trees_around(4, 24, 16, seed);
+        let trees = trees_around(6, 24, 40, seed);
         let stopped = stop_everywhere(
             |control| solve(&trees, Method::default(), control).unwrap(),
             |forest| Oracle::new(&trees).is_forest(&forest.block_of),
