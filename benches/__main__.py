@@ -6,12 +6,26 @@ import argparse
 import re
 from pathlib import Path
 
-from . import batches, enumeration, families, forests, history, parsimony, previous, reading, soft
+from . import (
+    batches,
+    enumeration,
+    families,
+    forests,
+    hard,
+    history,
+    pace,
+    parsimony,
+    previous,
+    reading,
+    soft,
+)
 from .measure import DOCS, Setup, machine
 
 SECTIONS = {
     "forests": forests.against_peers,
     "forest-reach": forests.reach,
+    "hard": hard.run,
+    "pace": pace.run,
     "soft": soft.against_rspr,
     "studies": soft.studies,
     "history": history.run,
@@ -29,6 +43,7 @@ NEEDS = {
     "batches": ("rspr", "uspr"),
     "soft": ("rspr",),
     "previous": ("previous",),
+    "pace": ("maffe",),
 }
 
 
@@ -43,6 +58,12 @@ def main() -> None:
     for peer in ("rspr", "uspr", "woodcutter"):
         parser.add_argument(f"--{peer}", metavar="PATH", help=f"the {peer} program")
     parser.add_argument("--previous", metavar="PATH", help="a Python with the previous release")
+    parser.add_argument("--maffe", metavar="PATH", help="a Python with maffe")
+    parser.add_argument(
+        "--pace-checker",
+        metavar="PATH",
+        help="a program that fails unless INSTANCE SOLUTION are valid",
+    )
     parser.add_argument(
         "--cap", type=float, default=2, help="the most seconds a peer gets for a pair"
     )
@@ -62,6 +83,8 @@ def main() -> None:
         options.uspr,
         options.woodcutter,
         options.previous,
+        options.maffe,
+        options.pace_checker,
         options.cap,
         options.write,
     )

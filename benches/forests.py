@@ -32,7 +32,7 @@ class Race(NamedTuple):
 
 
 def numbered(pair: list[pc.Tree]) -> list[str]:
-    """The pair on taxa 1 to n, as the peers need it."""
+    """The trees on taxa 1 to n, as the peers need it."""
     number = {name: str(position) for position, name in enumerate(pair[0].taxa, 1)}
     return [
         re.sub(r"[^(),;]+", lambda name: number[name[0]], tree.to_newick(annotated=False))
@@ -147,8 +147,7 @@ def reach(_: Setup) -> str:
         (100_000, 20, 0, 60),
         (5000, 1000, 0, 60),
         (500, None, 0, 60),
-        (1000, None, 0, 60),
-        (1000, None, 1, 60),
+        (500, None, 1, 60),
         (10_000, None, 0, 1),
     ]
     rows = []

@@ -30,6 +30,8 @@ class Setup:
     uspr: str
     woodcutter: str
     previous: str
+    maffe: str
+    pace_checker: str
     cap: float
     writes: bool
 

@@ -8,8 +8,9 @@ import phyloconvex as pc
 
 from .measure import Setup, duration, fastest, in_new_process, ratio, table, timed
 from .milp import two_state_distance
-from .trees import random_pair
+from .trees import clustered_pair, random_pair
 
+CAP = 120
 MILP_SECONDS = 5
 MILP_STRIDE = 35
 
@@ -93,24 +94,35 @@ def unrestricted(setup: Setup) -> str:
             (
                 int(row["mp_at_least"]),
                 bool(row["mp"]),
-                _solve((row["tree_a"], row["tree_b"]), None, 1)[1],
+                _solve((row["tree_a"], row["tree_b"]), None, CAP),
             )
             for row in setup.pairs(name)
         ]
         reached, improved = (
-            sum(best.distance >= published + more for published, _, best in runs) for more in (0, 1)
+            sum(best.distance >= published + more for published, _, (_, best) in runs)
+            for more in (0, 1)
         )
         proved, known = (
-            sum(best.optimal for *_, best in runs),
+            sum(best.optimal for *_, (_, best) in runs),
             sum(is_known for _, is_known, _ in runs),
         )
         rows.append(
             [
-                f"{name}, {len(runs)} pairs, 1 s each",
+                f"{name}, {len(runs)} pairs",
                 f"published lower bound reached on {reached} and improved on {improved}; "
-                f"{proved} proved exact, against {known} by the published bounds",
+                f"{proved} proved exact, against {known} by the published bounds; "
+                f"slowest {duration(max(seconds for *_, (seconds, _) in runs))}",
             ]
         )
+    trees = pc.read_trees(setup.data / "studies" / "flu_h3_bootstrap.tre")
+    seconds, matrix = timed(pc.distance_matrix, trees, "mp", threads=1, progress=False)
+    rows.append(
+        [f"All {len(matrix.condensed()):,} pairs of the flu bootstraps, 64 taxa", duration(seconds)]
+    )
+    pieces = [_solve(clustered_pair(50, 20, seed), None)[0] for seed in range(3)]
+    rows.append(
+        ["Three pairs of 1,000 taxa in unrelated pieces of 20", ", ".join(map(duration, pieces))]
+    )
     return table(
         "Measure | Result", [*rows, _worst_against_enumeration(None), *_reach(None, [40, 45])]
     )

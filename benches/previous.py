@@ -16,7 +16,7 @@ import phyloconvex as pc
 from .measure import DOCS, Setup, duration, ratio, table, timed
 from .trees import read_table
 
-ROUNDS = 9
+ROUNDS = 7
 #: A job is many short calls, each timed apart, so that a busy moment spoils only a few of them.
 Calls = list[Callable[[], object]]
 
@@ -37,9 +37,9 @@ def _jobs(data: Path) -> dict[str, Calls]:
     return {
         "tbr_main, TBR": pairs("tbr_main", pc.tbr_distance),
         "pace2026, rSPR": pairs("pace2026", pc.rspr_distance),
-        "400 mammal genes, TBR matrices of 20": matrices(mammals, 20, "tbr"),
-        "400 mammal genes, rSPR matrices of 20": matrices(mammals, 20, "rspr"),
-        "400 woodmouse trees, TBR matrices of 50": matrices(woodmouse, 50, "tbr"),
+        "400 mammal genes, TBR matrices of 80": matrices(mammals, 80, "tbr"),
+        "400 mammal genes, rSPR matrices of 80": matrices(mammals, 80, "rspr"),
+        "400 woodmouse trees, TBR matrices of 200": matrices(woodmouse, 200, "tbr"),
         "Reading the mammal genes 10 times": [partial(pc.read_trees, data / mammals)] * 10,
         "Reading 3,000 four-taxon trees 10 times": [
             lambda: pc.read_trees(io.StringIO("((a,b),(c,d));\n" * 3000))
