@@ -16,7 +16,7 @@ nav:
       - Polytomies, weak edges and roots: polytomies.md
       - Moves and networks: history.md
       - Pictures: pictures.md
-      - Many trees: batches.md
+      - Batches: batches.md
       - Files and names: formats.md
   - Reference:
       - Python API: api.md

@@ -23,6 +23,7 @@ SHAPES: dict[str, Callable[[int], pc.Tree]] = {
     "caterpillar": lambda taxa: pc.Tree(caterpillar(range(taxa))),
 }
 BATCH_BYTES = 65536 * 30
+ROUNDS = 5
 
 
 def _loop(items: Iterable[object], count: int) -> None:
@@ -54,13 +55,20 @@ def _count_caterpillar() -> float:
 
 def run(_: Setup) -> str:
     rows = []
+    # A small family is done in under a millisecond, so its runs are spread out in time.
+    rounds = [
+        {
+            (shape, name): _fill_and_copy(make(tree(30)))
+            for shape, tree in SHAPES.items()
+            for name, make in FAMILIES.items()
+        }
+        for _round in range(ROUNDS)
+    ]
     for shape, tree in SHAPES.items():
         for name, make in FAMILIES.items():
             family = make(tree(30))
-            (fill, copy, narrow), (wide_fill, _copy, wide) = (
-                _fill_and_copy(family),
-                _fill_and_copy(make(tree(300))),
-            )
+            fill, copy, narrow = map(min, zip(*(times[shape, name] for times in rounds)))
+            wide_fill, _copy, wide = _fill_and_copy(make(tree(300)))
             count = min(family.count, 10**6)
             loop, baseline = (
                 fastest(5, _loop, family, count),
