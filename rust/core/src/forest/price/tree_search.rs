@@ -31,8 +31,9 @@ use crate::random::Random;
 const LEAST_ROUNDED: f64 = 0.1;
 /// Smaller pieces are not worth a thread.
 const LEAST_TAXA_FOR_THREADS: usize = 100;
-/// One in so many branches is followed by a run of the heuristic.
-const BRANCHES_PER_ATTEMPT: usize = 6;
+/// A branch is followed by a run of the heuristic once in so many pivots for each taxon, on average,
+/// so that it takes a like share of the time whether nodes are cheap or dear.
+const PIVOTS_PER_ATTEMPT: usize = 3;
 
 /// A solved node, from which its children start.
 #[derive(Clone)]
@@ -214,7 +215,8 @@ impl Level<'_> {
         let has_room = pool.bytes() * (place.len() + 1) <= relaxation.control.steady_memory() / 32;
         node.pool = has_room.then(|| pool.clone());
         let (node, mut tasks) = (Arc::new(node), Vec::new());
-        if Random::new(FxBuildHasher.hash_one(place)).below(BRANCHES_PER_ATTEMPT) == 0 {
+        let pivots = PIVOTS_PER_ATTEMPT * (100 + relaxation.dimensions.taxa);
+        if Random::new(FxBuildHasher.hash_one(place)).below(pivots) < stats.pivots as usize {
             tasks.push(Task::Attempt(Arc::clone(&node)));
         }
         tasks.extend(sides.map(|side| Task::Child(Arc::clone(&node), side)));
