@@ -77,10 +77,8 @@ def test_pace(run):
     ).splitlines()
     assert len(lines) == pc.agreement_forest(a, b, rooted=True).size
     assert pc.is_agreement_forest(a, b, [pc.Tree(line).taxa for line in lines], rooted=True)
-    refusal = run(
-        "forest", "-", "--rooted", "--format", "pace", stdin=f"#p 3 30\n{a}\n{b}\n{a}", status=2
-    )
-    assert "more than two trees" in refusal.err
+    three = run("forest", "-", "--rooted", "--format", "pace", stdin=f"#p 3 30\n{a}\n{b}\n{a}")
+    assert len(three.splitlines()) == len(lines)
 
 
 def test_forest_formats(run):

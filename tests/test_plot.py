@@ -316,6 +316,6 @@ def test_flags_that_do_not_fit_are_refused(capsys, flags):
 
 
 def test_unrelated_trees_are_refused_before_solving(monkeypatch, capsys):
-    monkeypatch.delattr("phyloconvex.cli.draw.agreement_forest")
+    monkeypatch.delattr("phyloconvex.forests.agreement_forest")
     assert main(["draw", *random_pair(2100, None, 0), "-o", "-"]) == 2
     assert "at most 2000 taxa or folded clades" in capsys.readouterr().err

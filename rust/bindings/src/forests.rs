@@ -177,6 +177,8 @@ pub fn moves<'a>(
 }
 
 /// The names of the first nodes, each node's parents, and the extended Newick text.
+type NetworkReply<'a> = (Vec<&'a str>, Vec<Vec<u32>>, String);
+
 #[pyfunction]
 pub fn network<'a>(
     py: Python<'_>,
@@ -184,7 +186,7 @@ pub fn network<'a>(
     b: &Tree,
     blocks: Blocks,
     problem: Problem,
-) -> PyResult<(Vec<&'a str>, Vec<Vec<u32>>, String)> {
+) -> PyResult<NetworkReply<'a>> {
     released(py, |_| {
         let (names, network) =
             forest::network_of_trees(&a.0, &b.0, &borrowed_blocks(&blocks), problem.comparison()?)?;

@@ -56,13 +56,15 @@ impl Binary {
 }
 
 fn unrooted_error(tree: &Tree, role: &str, is_for_network: bool) -> Error {
-    let other_ways =
-        "; pass it second with best_root=True (--root-at best); or use an unrooted metric";
+    let remedy = if is_for_network {
+        "Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint)"
+    } else {
+        "Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint); \
+         pass it second with best_root=True (--root-at best); or use an unrooted metric"
+    };
     Error::Tree(format!(
-        "{} is unrooted: it has no [&R], and either three or more children at the root it was read with, or [&U]. \
-         Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint){}",
-        tree.describe(role),
-        if is_for_network { "" } else { other_ways }
+        "{} is unrooted: it has no [&R], and either three or more children at the root it was read with, or [&U]. {remedy}",
+        tree.describe(role)
     ))
 }
 

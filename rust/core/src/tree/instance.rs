@@ -100,7 +100,7 @@ impl Instance {
     /// The same without repeats. If all trees are equal, two are left. Unrooted, it must be anchored.
     pub(crate) fn distinct(&self) -> Self {
         let mut seen = FxHashSet::default();
-        let mut trees = self.trees().filter(|tree| seen.insert(tree.signature())).cloned().skip(1);
+        let mut trees = self.trees().filter(|tree| seen.insert(tree.signature())).skip(1).cloned();
         let b = trees.next().unwrap_or_else(|| self.a.clone());
         Self { a: self.a.clone(), b, more: trees.collect(), ..*self }
     }
