@@ -1,4 +1,4 @@
-//! Cycles of ancestry among blocks (Baroni et al. 2005; with polytomies, Linz and Semple 2009).
+//! Cycles of ancestry among blocks (Baroni et al. 2005).
 //!
 //! A block precedes another if, in either tree, one of its edges lies on the way from the root to
 //! the other's top. A forest is acyclic if no block precedes itself. The test holds for any
