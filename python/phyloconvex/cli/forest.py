@@ -163,9 +163,9 @@ def _winding_up_on_sigterm() -> Iterator[None]:
 
 def forest(options: Options) -> int:
     kind, start = _kind(options), time.monotonic()
-    if options.format == "pace" and (kind["planted"] or not options.rooted):
-        raise OptionError("PACE solutions are rooted and not planted; use --rooted --format pace")
     is_pace = options.format == "pace"
+    if is_pace and (kind["planted"] or not options.rooted):
+        raise OptionError("PACE solutions are rooted and not planted; use --rooted --format pace")
     options.all_trees |= is_pace and not options.trees and options.second is None
     with _winding_up_on_sigterm() if is_pace else nullcontext():
         trees = inputs.compared_trees(options, any(kind.values()))

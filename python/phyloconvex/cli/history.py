@@ -14,7 +14,7 @@ from .._output import as_spreadsheet_text
 from ..errors import LimitError, OptionError
 from ..forests import AgreementForest, BlockShares, Move, block_shares
 from ..forests.listing import MOST_FORESTS
-from . import arguments, common, explanations, outputs, pairs
+from . import arguments, common, explanations, inputs, outputs, pairs
 from .common import BAD_INPUT, BOUNDS_ONLY, EXACT, Options
 from .forest import as_list, note_one_root, time_left
 
@@ -182,7 +182,8 @@ def moves(options: Options) -> int:
     if options.most_forests is not None and not options.shares:
         raise OptionError("--most-forests is for --shares; add that, or leave it out")
     metric, start = arguments.chosen_metric(options.metric, options), time.monotonic()
-    found = pairs.solve_forest(options, planted=metric.is_planted)
+    trees = inputs.two_trees(options, metric.is_rooted)
+    found = pairs.forest_of(trees, options, planted=metric.is_planted)
     counted = _count_forests(found, options, start) if options.shares else None
     text = _moves_text(found, counted, "json" if options.json else options.format)
     status = _finish(found, text, options)
@@ -227,7 +228,7 @@ def _count_forests(found: AgreementForest, options: Options, start: float) -> Bl
 
 def network(options: Options) -> int:
     arguments.chosen_metric("hybridization", options)
-    found = pairs.solve_forest(options, acyclic=True)
+    found = pairs.forest_of(inputs.two_trees(options), options, acyclic=True)
     built = found.network()
     text = built.to_newick()
     if options.json:

@@ -142,7 +142,7 @@ def two_trees(options: Options, is_rooted: bool = True) -> tuple[Tree, Tree]:
 
 def compared_trees(options: Options, is_rooted: bool) -> Sequence[Tree]:
     """The prepared trees of a command that may take more than two."""
-    if not (getattr(options, "more", None) or getattr(options, "all_trees", False)):
+    if not (options.more or options.all_trees):
         return two_trees(options, is_rooted)
     if options.trees:
         raise OptionError(

@@ -186,12 +186,6 @@ def forest_bounds(found: forests.AgreementForest) -> str:
     return f"this forest has {found.size} blocks, and the smallest has at least {found.lower_bound}"
 
 
-def solve_forest(options: Options, **kind: Any) -> forests.AgreementForest:
-    """The forest of a command's trees. `kind` has further arguments of `agreement_forest`."""
-    is_rooted = any(map(kind.get, ("rooted", "planted", "acyclic")))
-    return forest_of(inputs.compared_trees(options, is_rooted), options, **kind)
-
-
 def forest_of(trees: Sequence[Tree], options: Options, **kind: Any) -> forests.AgreementForest:
     settings = {**kind, **arguments.solver_arguments(options)}
     if len(trees) > 2:
