@@ -10,7 +10,7 @@ from typing import Literal, get_args
 from .. import _native, _options
 from .._comparing.cautions import checked
 from .._comparing.metrics import METRICS
-from .._progress import Limits, ProgressOption, Reporter
+from .._progress import FOREST_SIZE, Limits, ProgressOption, Reporter
 from ..errors import LimitError, OptionError, TimeLimitError
 from ..tree import Tree, TreeLike
 from .result import AgreementForest, Problem, rooting_name
@@ -127,7 +127,7 @@ def agreement_forest(
     )
     uses_roots = (rooted or planted, (rooted or planted) and not best_root)
     trees = checked((a, b), uses_roots, common_taxa, ignore_case)
-    with Reporter(progress, "forest size") as reporter:
+    with Reporter(progress, FOREST_SIZE) as reporter:
         limits = Limits(time_limit, threads, reporter, memory_limit)
         lower, blocks, texts, soft, rerooted, stats = _native.agreement_forest(
             trees[0]._native, trees[1]._native, problem, search, limits
