@@ -68,7 +68,7 @@ fn the_smallest_acyclic_forest_equals_brute_force() {
 #[test]
 fn bounds_on_acyclic_forests_hold_wherever_the_work_stops() {
     let mut among_cuts = 0;
-    for seed in 0..8 {
+    for seed in 0..12 {
         let pair = acyclic_instance(24, seed, [0.0, 0.3][seed as usize / 2 % 2]);
         let stopped = stop_everywhere(
             |control| solve(&pair, Method::default(), control).unwrap(),

@@ -17,14 +17,14 @@ use crate::random::Random;
 
 /// Where every price starts, on small pieces and on large. It is low, so that the first packings have
 /// large blocks.
-const FIRST_PRICE: [f64; 2] = [0.3, 0.15];
+const FIRST_PRICE: [f64; 2] = [0.22, 0.15];
 /// The weight of the newest subgradient in the direction, which damps zigzagging.
 const NEW_SHARE: f64 = 0.3;
 /// Steps shrink by `SLOWING` after so many rounds without a better bound.
 const PATIENCE: usize = 10;
 const SLOWING: f64 = 0.7;
 /// Building a forest costs several pricings, so only one round in so many does, from this one on.
-const FOREST_ROUNDS: [(usize, usize); 2] = [(4, 0), (6, 2)];
+const FOREST_ROUNDS: [(usize, usize); 2] = [(3, 0), (6, 2)];
 /// Descent stops after this many rounds, and so many more for each five taxa.
 const ROUNDS: (usize, usize) = (40, 2);
 /// The blocks of the last so many rounds go to the master.
