@@ -39,7 +39,9 @@ pub(in crate::forest::price) fn compile(
     let most_bytes = most_bytes.min(TERM_BYTES << 30);
     let mut compiled = None;
     if least_terms <= (most_bytes / TERM_BYTES) as u64 {
-        let (terms, joins, stages) = Default::default();
+        // Growing the list by doubling would be a good part of a small circuit's cost.
+        let terms = Vec::with_capacity(2 * least_terms.min(1 << 12) as usize);
+        let (joins, stages) = (Joins::default(), Vec::with_capacity(pair.taxa()));
         let mut recorder =
             Recorder { slots, terms, cells: slots.first_cell(), joins, stages, most_bytes };
         match recurrence::run(&pair, &ancestors, &mut recorder, control) {
@@ -103,7 +105,7 @@ pub(super) fn core(
 }
 
 impl Cells for Recorder {
-    #[inline]
+    #[inline(always)]
     fn best_of(&mut self, sums: &[[u32; 3]]) -> u32 {
         let (start, out) = (self.terms.len(), self.cells);
         for &inputs in sums.iter().filter(|inputs| inputs[0] != NONE && inputs[1] != NONE) {

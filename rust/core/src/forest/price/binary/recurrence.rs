@@ -100,6 +100,8 @@ struct Recurrence<'a, C> {
     /// Inner entries with their children, children first.
     joins: Vec<[usize; 3]>,
     closings: Vec<[u32; 3]>,
+    /// Unfinished inner entries, each with its left child.
+    open: Vec<(usize, usize)>,
 }
 
 /// Goes up the first tree. `ancestors` are of the second.
@@ -110,13 +112,22 @@ pub(super) fn run(
     control: &Control,
 ) -> Result<()> {
     let slots = Slots { nodes: pair.a.node_count() as u32 };
-    let (merged, joins, closings) = Default::default();
-    let mut recurrence = Recurrence { pair, ancestors, slots, cells, merged, joins, closings };
+    let mut recurrence = Recurrence {
+        pair,
+        ancestors,
+        slots,
+        cells,
+        merged: Vec::with_capacity(2 * pair.taxa()),
+        joins: Vec::with_capacity(pair.taxa()),
+        closings: Vec::with_capacity(4 * pair.taxa()),
+        open: Vec::new(),
+    };
     let leaf = |taxon: u32| Table {
         places: vec![ancestors.place[taxon as usize]],
         entries: vec![Entry { below: slots.reach(taxon), ..EMPTY }],
     };
-    let mut tables: Vec<Table> = (0..pair.taxa() as u32).map(leaf).collect();
+    let mut tables = Vec::with_capacity(pair.a.node_count());
+    tables.extend((0..pair.taxa() as u32).map(leaf));
     for (node, left, right) in pair.a.joins() {
         let (heavy, light) = if tables[left].places.len() < tables[right].places.len() {
             (right, left)
@@ -152,16 +163,14 @@ impl<C: Cells> Recurrence<'_, C> {
         let (mut places, mut used) = (Vec::with_capacity(total), [0; 2]);
         self.merged.clear();
         self.joins.clear();
-        // Unfinished inner entries, each with its left child.
-        let mut open: Vec<(usize, usize)> = Vec::new();
         for _ in 0..total {
             let next =
                 [0, 1].map(|side| children[side].places.get(used[side]).copied().unwrap_or(NONE));
             let side = usize::from(next[1] < next[0]);
             if let Some(&previous) = places.last() {
                 let node = self.ancestors.between(previous, next[side]);
-                let left = self.close_below(&mut open, node);
-                open.push((self.merged.len(), left));
+                let left = self.close_below(node);
+                self.open.push((self.merged.len(), left));
                 // This is the node's own entry in a child that has taxa on both sides of it.
                 let own = |side: usize| {
                     children[side]
@@ -182,14 +191,14 @@ impl<C: Cells> Recurrence<'_, C> {
             places.push(next[side]);
             used[side] += 1;
         }
-        self.close_below(&mut open, NONE);
+        self.close_below(NONE);
         places
     }
 
     /// Finishes the open entries that lie below `node`, and returns the highest.
-    fn close_below(&mut self, open: &mut Vec<(usize, usize)>, node: u32) -> usize {
+    fn close_below(&mut self, node: u32) -> usize {
         let mut right = self.merged.len() - 1;
-        while let Some((at, left)) = open.pop_if(|&mut (at, _)| self.merged[at].node < node) {
+        while let Some((at, left)) = self.open.pop_if(|&mut (at, _)| self.merged[at].node < node) {
             let (x, y) = (self.merged[left], self.merged[right]);
             for side in 0..2 {
                 self.merged[at].taxa[side] = x.taxa[side] + y.taxa[side];
