@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::small::{Clusters, KnownPieces, SmallPair};
+use super::small::{Clusters, Pieces, SmallPair};
 use super::{Bounds, Metric, WitnessKind};
 use crate::control::Control;
 use crate::tree::{Binary, Comparison, Instance, NamedInstance, Tree};
@@ -27,7 +27,7 @@ pub struct Sample {
 #[derive(Default)]
 pub(super) struct Scratch {
     pair: Instance,
-    known: KnownPieces,
+    pieces: Pieces,
 }
 
 impl Sample {
@@ -105,7 +105,7 @@ impl Sample {
     pub(super) fn solve(
         &self,
         [first, second]: [usize; 2],
-        Scratch { pair: scratch, known }: &mut Scratch,
+        Scratch { pair: scratch, pieces }: &mut Scratch,
         control: &Control,
     ) -> Result<(Bounds, usize)> {
         if let (Some(a), Some(b)) = (&self.clusters[first], &self.clusters[second])
@@ -116,7 +116,7 @@ impl Sample {
             match SmallPair::distance(
                 [a, b],
                 (self.metric.rooting, self.comparison.acyclic),
-                known,
+                pieces,
                 &half,
             ) {
                 Err(Error::TimeUp) => {}

@@ -10,8 +10,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::control::Control;
+use crate::forest::Sizer;
 use crate::tree::{Binary, Instance, Rooting};
-use crate::{Error, Result, forest};
+use crate::{Error, Result};
 
 /// A taxon is a bit. This also bounds the depth of the recursion here.
 const MOST_LEAVES: usize = 64;
@@ -101,10 +102,9 @@ impl Postorder {
         self.entries().iter().fold(0, |shape, &entry| shape << 1 | u32::from(entry != JOIN))
     }
 
-    fn tree(&self, number_of: &[u8; MOST_LEAVES], with_port: bool) -> Binary {
-        let leaves = self.length.div_ceil(2);
-        let (mut tree, mut tops, mut count) =
-            (Binary::with_leaves(leaves + usize::from(with_port)), [0; MOST_LEAVES], 0);
+    fn write(&self, tree: &mut Binary, number_of: &[u8; MOST_LEAVES], with_port: bool) {
+        let (leaves, mut tops, mut count) = (self.length.div_ceil(2), [0; MOST_LEAVES], 0);
+        tree.restart(leaves + usize::from(with_port));
         for &entry in self.entries() {
             count = if entry == JOIN { count - 1 } else { count + 1 };
             tops[count - 1] = match entry {
@@ -115,24 +115,26 @@ impl Postorder {
         if with_port {
             tree.join(tops[0], leaves as u32);
         }
-        tree
     }
 }
 
 /// A piece's two shapes and the order of the second's leaves.
 type Key = (u32, u32, u64);
 
-/// For one thread of one batch. A piece has its forest's size without its port and with it, or 0.
+/// What one thread of one batch keeps from piece to piece.
 #[derive(Default)]
-pub(super) struct KnownPieces(FxHashMap<Key, [u8; 2]>);
+pub(super) struct Pieces {
+    /// The size of each one's forest without its port and with it, or 0.
+    known: FxHashMap<Key, [u8; 2]>,
+    piece: Instance,
+    sizer: Sizer,
+}
 
 pub(super) struct SmallPair<'a> {
     trees: [&'a Clusters; 2],
     /// Of each tree, the nodes whose taxa the other has too.
     common: [u128; 2],
-    rooting: Rooting,
-    acyclic: bool,
-    known: &'a mut KnownPieces,
+    pieces: &'a mut Pieces,
     control: &'a Control<'a>,
 }
 
@@ -141,7 +143,7 @@ impl<'a> SmallPair<'a> {
     pub fn distance(
         trees: [&'a Clusters; 2],
         (rooting, acyclic): (Rooting, bool),
-        known: &'a mut KnownPieces,
+        kept: &'a mut Pieces,
         control: &'a Control<'a>,
     ) -> Result<usize> {
         let [a, b] = trees;
@@ -160,8 +162,9 @@ impl<'a> SmallPair<'a> {
                 count += 1;
             }
         }
-        let rooting = if rooting.is_rooted() { Rooting::Rooted } else { rooting };
-        let mut pair = Self { trees, common, rooting, acyclic, known, control };
+        kept.piece.rooting = if rooting.is_rooted() { Rooting::Rooted } else { rooting };
+        kept.piece.acyclic = acyclic;
+        let mut pair = Self { trees, common, pieces: kept, control };
         if count == 0 { Ok(0) } else { pair.around(&pieces[..count], pieces[largest.1]) }
     }
 
@@ -169,15 +172,15 @@ impl<'a> SmallPair<'a> {
         let a = self.trees[0];
         let inside = a.taxa[largest[0] as usize];
         let others = pieces.iter().copied().filter(|&piece| piece != largest);
-        let is_inside = |piece: &[u32; 2]| a.taxa[piece[0] as usize] & !inside == 0;
-        let (within, left) = self.add_up(others.clone().filter(is_inside), u64::MAX)?;
-        let beyond = others.filter(|piece| !is_inside(piece));
-        let with = self.add_up(beyond.clone(), u64::MAX)?.0;
-        let without = if with > 0 { self.add_up(beyond, !inside)?.0 } else { 0 };
+        let is_above = |piece: &[u32; 2]| inside & !a.taxa[piece[0] as usize] == 0;
+        let (settled, left) = self.add_up(others.clone().filter(|p| !is_above(p)), u64::MAX)?;
+        let above = others.filter(is_above);
+        let with = self.add_up(above.clone(), left | inside)?.0;
+        let without = if with > 0 { self.add_up(above, left & !inside)?.0 } else { 0 };
         // If its cluster costs the rest a block, the largest piece goes without its port.
         let has_port = with == without;
         let [size] = self.sizes(largest, left, [has_port])?;
-        Ok(within + without + size - usize::from(has_port))
+        Ok(settled + without + size - usize::from(has_port))
     }
 
     /// What some pieces add to the distance, and the taxa that are left after them.
@@ -214,31 +217,25 @@ impl<'a> SmallPair<'a> {
             sides[at].entries().iter().filter(|&&entry| entry != JOIN)
         });
         leaves_of(0).zip(0..).for_each(|(&leaf, number)| number_of[leaf as usize] = number);
-        let mut unremembered = [0; 2];
+        let (Pieces { known, piece, sizer }, mut unremembered) = (&mut *self.pieces, [0; 2]);
         let sizes = if leaves <= MOST_REMEMBERED_LEAVES {
-            if self.known.0.len() >= MOST_REMEMBERED {
-                self.known.0.clear();
+            if known.len() >= MOST_REMEMBERED {
+                known.clear();
             }
             let order = leaves_of(1)
                 .fold(0, |order, &leaf| order << 4 | u64::from(number_of[leaf as usize]));
-            self.known.0.entry((sides[0].shape(), sides[1].shape(), order)).or_default()
+            known.entry((sides[0].shape(), sides[1].shape(), order)).or_default()
         } else {
             &mut unremembered
         };
         for has_port in ports {
             if sizes[usize::from(has_port)] == 0 {
-                let [a, b] = [0, 1].map(|at| sides[at].tree(&number_of, has_port));
-                let piece = Instance {
-                    a,
-                    b,
-                    more: Vec::new(),
-                    rooting: self.rooting,
-                    acyclic: self.acyclic,
-                };
+                sides[0].write(&mut piece.a, &number_of, has_port);
+                sides[1].write(&mut piece.b, &number_of, has_port);
                 // A port costs at most one block.
                 let with = usize::from(sizes[1]);
                 let found =
-                    forest::size_within(&piece, (with > 0).then(|| with - 1..=with), self.control)?;
+                    sizer.size_within(piece, (with > 0).then(|| with - 1..=with), self.control)?;
                 sizes[usize::from(has_port)] = found.ok_or(Error::TimeUp)? as u8;
             }
         }

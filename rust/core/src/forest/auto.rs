@@ -19,7 +19,7 @@ use crate::tree::Instance;
 /// The checks that the solve of one pair among many trees may pass.
 const PAIR_STEPS: u64 = 300;
 /// Where the approximations are farther apart, branching seldom ends before pricing would.
-const WIDEST_BRANCHED_GAP: usize = 4;
+pub(super) const WIDEST_BRANCHED_GAP: usize = 4;
 
 pub(super) struct Auto<'a> {
     pub rules: Reductions,
@@ -190,7 +190,7 @@ impl Auto<'_> {
 /// The branching work that takes about as long as setting up branch-and-price on so many taxa,
 /// as measured on random trees, whose circuits have about n^1.5 terms. Unrooted trees and polytomies
 /// each make that about three times dearer.
-fn branching_allowance(pair: &Instance) -> u64 {
+pub(super) fn branching_allowance(pair: &Instance) -> u64 {
     let taxa = pair.taxa() as u64;
     let dearer = |is_dearer: bool| if is_dearer { 3 } else { 1 };
     (2000 + 2 * taxa * taxa.isqrt()) * dearer(!pair.is_rooted()) * dearer(pair.has_polytomy())

@@ -20,6 +20,7 @@ mod reduce;
 mod refinement;
 mod resolution;
 mod result;
+mod size;
 
 pub use check::{is_agreement_forest, number_blocks};
 pub(crate) use embedding::Embedding;
@@ -32,8 +33,7 @@ pub use network::Network;
 pub use reduce::Reductions;
 pub use refinement::common_refinement;
 pub use result::{Forest, Stats};
-
-use std::ops::RangeInclusive;
+pub(crate) use size::Sizer;
 
 use self::auto::Auto;
 use self::best_root::Median;
@@ -114,22 +114,6 @@ pub(crate) fn search_best_root(
     );
     let (forest, median) = best_root::solve(pair, solver, &mut stats)?;
     Ok((forest, stats, median))
-}
-
-/// The size of a smallest forest, which is `known` to lie in a range. `None` if it was not proved.
-pub(crate) fn size_within(
-    pair: &Instance,
-    known: Option<RangeInclusive<usize>>,
-    control: &Control,
-) -> Result<Option<usize>> {
-    let goal = known.map_or(Goal::OPTIMUM, |known| Goal {
-        floor: *known.start().max(&1),
-        ceiling: *known.end(),
-    });
-    let solver = Auto { rules: Reductions::default(), branches_first: true, memo: None, control };
-    let found = solver.solve(pair, goal, &mut Stats::default())?;
-    let size = found.size.min(goal.ceiling);
-    Ok((found.lower >= size).then_some(size))
 }
 
 /// As [`solve`], with the check in debug builds only, for callers that only pass on the bounds.

@@ -2,11 +2,13 @@
 
 use std::sync::atomic::AtomicU64;
 
-use super::branching::{Branching, SoftRules};
+use super::branching::{BinaryRules, Branching, SoftRules};
 use super::incumbent::Incumbent;
 use super::oracle::{Oracle, chained_instance, clustered_instance, random_instance};
 use super::resolution::{alike_resolutions, resolutions};
-use super::{Forest, Method, Reductions, Stats, is_agreement_forest, search_best_root, solve};
+use super::{
+    Forest, Method, Reductions, Sizer, Stats, is_agreement_forest, search_best_root, solve,
+};
 use crate::control::Control;
 use crate::random::Random;
 use crate::tree::{Instance, Rooting};
@@ -61,6 +63,32 @@ fn branching_and_its_approximations_equal_brute_force() {
             "seed {seed}"
         );
         assert_eq!(best.size, optimum, "seed {seed}");
+    }
+}
+
+#[test]
+fn one_pass_from_above_equals_brute_force() {
+    let control = Control::default();
+    for seed in 0..3000 {
+        let pair = random_instance(3 + seed as usize % 8, seed, 0.0);
+        let mut branching = Branching::new(BinaryRules::new(&pair), pair.taxa(), true, &control);
+        let mut size = pair.taxa();
+        assert!(branching.shrink(&mut size, 1, u64::MAX).unwrap());
+        assert_eq!(size, Oracle::new(&pair).optimum(), "seed {seed}");
+        assert_eq!(branching.greedy_size(), branching.greedy().size, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_size_alone_is_that_of_the_forest_whatever_came_before() {
+    let (control, mut sizer) = (Control::default(), Sizer::default());
+    for seed in 0..1500 {
+        let pair = random_instance(3 + seed as usize * 7 % 29, seed, 0.0);
+        let size = solve(&pair, Method::BranchAndPrice(NO_RULES), &control).unwrap().0.size;
+        for known in [None, Some(size - 1..=size), Some(size..=size + 1)] {
+            let found = sizer.size_within(&pair, known, &control).unwrap();
+            assert_eq!(found, Some(size), "seed {seed}");
+        }
     }
 }
 

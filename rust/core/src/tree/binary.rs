@@ -21,6 +21,13 @@ impl Binary {
         Self { leaves: leaves as u32, kids: Vec::with_capacity(leaves), soft: Vec::new() }
     }
 
+    /// Becomes [`Self::with_leaves`] in the memory it already has.
+    pub fn restart(&mut self, leaves: usize) {
+        self.leaves = leaves as u32;
+        self.kids.clear();
+        self.soft.clear();
+    }
+
     /// The parent of two subtrees. If one is [`NONE`], that is the other.
     #[inline]
     pub fn join(&mut self, left: u32, right: u32) -> u32 {

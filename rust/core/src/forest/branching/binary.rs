@@ -32,15 +32,24 @@ pub(in crate::forest) struct BinaryRules<'a> {
     work: u64,
 }
 
+/// What [`BinaryRules`] allocate, to be handed from one pair to the next.
+#[derive(Default)]
+pub(in crate::forest) struct BinaryMemory(CutForest, Vec<u32>);
+
 impl<'a> BinaryRules<'a> {
     pub fn new(pair: &'a Instance) -> Self {
-        Self {
-            pair,
-            rooted: pair.is_rooted(),
-            cuts: CutForest::new(&pair.b),
-            remnant: (0..pair.a.node_count() as u32).collect(),
-            work: 0,
-        }
+        Self::reusing(pair, BinaryMemory::default())
+    }
+
+    pub fn reusing(pair: &'a Instance, BinaryMemory(mut cuts, mut remnant): BinaryMemory) -> Self {
+        cuts.load(&pair.b);
+        remnant.clear();
+        remnant.extend(0..pair.a.node_count() as u32);
+        Self { pair, rooted: pair.is_rooted(), cuts, remnant, work: 0 }
+    }
+
+    pub fn into_memory(self) -> BinaryMemory {
+        BinaryMemory(self.cuts, self.remnant)
     }
 
     /// Of a cherry's two leaves, the one that lies farther from the cherry's neighbour.
@@ -83,9 +92,9 @@ impl Rules for BinaryRules<'_> {
                 a
             } else {
                 let (upper, lower) = if above_a > above_c { (a, c) } else { (c, a) };
-                match (!self.rooted).then(|| self.cuts.join_across_root(upper, lower)) {
-                    Some(Some(joint)) => joint,
-                    _ => return Some((at, [a, c])),
+                match if self.rooted { None } else { self.cuts.join_across_root(upper, lower) } {
+                    Some(joint) => joint,
+                    None => return Some((at, [a, c])),
                 }
             };
         }

@@ -18,6 +18,7 @@ enum Undo {
 
 /// Nodes keep their numbers, so a parent's is always above its children's. A subtree that agrees
 /// with the first tree is treated as a leaf.
+#[derive(Default)]
 pub(super) struct CutForest {
     nodes: Vec<CutNode>,
     trail: Vec<Undo>,
@@ -26,18 +27,19 @@ pub(super) struct CutForest {
 }
 
 impl CutForest {
-    pub fn new(tree: &Binary) -> Self {
-        let leaf = CutNode { parent: NONE, kids: [NONE; 2], protected: false };
-        let mut nodes = vec![leaf; tree.node_count()];
+    /// Becomes the whole of `tree`, in the memory that it already has.
+    pub fn load(&mut self, tree: &Binary) {
+        let Self { nodes, trail, pendants } = self;
+        nodes.clear();
+        nodes
+            .resize(tree.node_count(), CutNode { parent: NONE, kids: [NONE; 2], protected: false });
         for (node, left, right) in tree.joins() {
             nodes[node].kids = [left as u32, right as u32];
             (nodes[left].parent, nodes[right].parent) = (node as u32, node as u32);
         }
-        Self {
-            trail: Vec::with_capacity(2 * nodes.len()),
-            pendants: Vec::with_capacity(tree.leaves()),
-            nodes,
-        }
+        trail.clear();
+        trail.reserve(2 * nodes.len());
+        pendants.reserve(tree.leaves());
     }
 
     #[inline]
@@ -60,7 +62,7 @@ impl CutForest {
     }
 
     /// Cuts the edge above `node`, if there is one, and suppresses its parent.
-    #[inline]
+    #[inline(always)]
     pub fn cut(&mut self, node: u32) {
         let parent = std::mem::replace(&mut self.nodes[node as usize].parent, NONE);
         if parent != NONE {
@@ -77,7 +79,7 @@ impl CutForest {
 
     /// If `upper` and `lower` are a cherry once roots are ignored, moves the root out of their
     /// way and returns their parent.
-    #[inline]
+    #[inline(always)]
     pub fn join_across_root(&mut self, upper: u32, lower: u32) -> Option<u32> {
         let (root, joint) = (self.parent(upper), self.parent(lower));
         if self.parent(joint) != root || self.parent(root) != NONE {
@@ -107,7 +109,7 @@ impl CutForest {
         self.trail.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn undo_to(&mut self, checkpoint: usize) {
         while self.trail.len() > checkpoint {
             match self.trail.pop().expect("the trail is longer than the checkpoint") {
@@ -125,7 +127,7 @@ impl CutForest {
 
     /// Fills `pendants` for the path between two leaves that are not siblings. It stops once there
     /// are more than `most`, and leaves none if it finds that there is no path.
-    #[inline]
+    #[inline(always)]
     pub fn trace(&mut self, a: u32, c: u32, rooted: bool, most: usize) {
         self.pendants.clear();
         let (mut low, mut high) = ((self.parent(a), a), (self.parent(c), c));

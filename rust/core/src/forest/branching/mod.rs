@@ -15,7 +15,7 @@ mod cuts;
 mod soft;
 mod soft_cuts;
 
-pub(super) use binary::BinaryRules;
+pub(super) use binary::{BinaryMemory, BinaryRules};
 pub(super) use soft::SoftRules;
 
 use super::Forest;
@@ -137,21 +137,38 @@ impl<'a, R: Rules> Branching<'a, R> {
         1 + self.bound_from(0, usize::MAX)
     }
 
+    pub fn into_rules(self) -> R {
+        self.rules
+    }
+
     /// A forest from one greedy descent, or the forest of singletons if told to stop.
     pub fn greedy(&mut self) -> Forest {
-        let mut from = 0;
-        let forest = loop {
-            let Some((at, conflict)) = self.rules.next_conflict(from) else {
-                break self.rules.forest();
-            };
-            if self.must_stop() {
-                break Forest::singletons(self.taxa);
-            }
-            self.rules.cut_greedily(at, conflict);
-            from = at;
+        let forest = match self.descend_greedily() {
+            Some(_) => self.rules.forest(),
+            None => Forest::singletons(self.taxa),
         };
         self.rules.undo_to(0);
         forest
+    }
+
+    /// The size of [`Self::greedy`]'s forest on binary trees, where each step makes one cut.
+    pub fn greedy_size(&mut self) -> usize {
+        let size = self.descend_greedily().map_or(self.taxa, |steps| steps + 1);
+        self.rules.undo_to(0);
+        size
+    }
+
+    /// Cuts until no conflict is left, and counts the steps. `None` if told to stop.
+    fn descend_greedily(&mut self) -> Option<usize> {
+        let (mut from, mut steps) = (0, 0);
+        while let Some((at, conflict)) = self.rules.next_conflict(from) {
+            if self.must_stop() {
+                return None;
+            }
+            self.rules.cut_greedily(at, conflict);
+            (from, steps) = (at, steps + 1);
+        }
+        Some(steps)
     }
 
     /// Tries each size from the lower bound upward, until the work reaches `most_work`.
@@ -168,36 +185,76 @@ impl<'a, R: Rules> Branching<'a, R> {
 
     /// Looks for a forest of at most `size` blocks, until the work reaches `most_work`.
     pub fn search(&mut self, size: usize, most_work: u64) -> Result<SearchEnd> {
-        self.frames.reserve(size);
-        let outcome = self.explore(size, most_work);
+        let mut found = None;
+        let is_complete = self.explore(size, most_work, |rules, _| {
+            found = Some(Forest { lower: size, ..rules.forest() });
+            false
+        })?;
+        Ok(match found {
+            Some(forest) => SearchEnd::Found(forest),
+            None if is_complete => SearchEnd::Impossible,
+            None => SearchEnd::OutOfWork,
+        })
+    }
+
+    /// Lowers `size`, which some forest has, toward `floor`. One pass from above is cheaper than a pass for
+    /// each size from below, but proves nothing until it ends. Says whether it did.
+    pub fn shrink(&mut self, size: &mut usize, floor: usize, most_work: u64) -> Result<bool> {
+        self.explore(*size - 1, most_work, |_, found| {
+            *size = found;
+            found > floor
+        })
+    }
+
+    /// Shows `goes_on` ever smaller forests of at most `size` blocks, with their sizes, while it says so.
+    /// False if the work ran out.
+    fn explore(
+        &mut self,
+        size: usize,
+        most_work: u64,
+        goes_on: impl FnMut(&R, usize) -> bool,
+    ) -> Result<bool> {
+        let outcome = self.walk(size, most_work, goes_on);
         self.frames.clear();
         self.rules.undo_to(0);
         outcome
     }
 
-    fn explore(&mut self, size: usize, most_work: u64) -> Result<SearchEnd> {
+    #[inline(always)]
+    fn walk(
+        &mut self,
+        mut size: usize,
+        most_work: u64,
+        mut goes_on: impl FnMut(&R, usize) -> bool,
+    ) -> Result<bool> {
         let (mut from, mut budget) = (0, size - 1);
+        self.frames.reserve(size);
         loop {
             self.nodes += 1;
-            let Some((at, conflict)) = self.rules.next_conflict(from) else {
-                return Ok(SearchEnd::Found(Forest { lower: size, ..self.rules.forest() }));
-            };
-            let hopeless = budget == 0
-                || (self.prunes
-                    && budget >= LEAST_BUDGET_TO_BOUND
-                    && self.bound_from(at, budget + 1) > budget);
-            if !hopeless {
-                let checkpoint = self.rules.checkpoint();
-                self.frames.push(Frame { at, conflict, budget, checkpoint, next_branch: 0 });
+            if let Some((at, conflict)) = self.rules.next_conflict(from) {
+                let hopeless = budget == 0
+                    || (self.prunes
+                        && budget >= LEAST_BUDGET_TO_BOUND
+                        && self.bound_from(at, budget + 1) > budget);
+                if !hopeless {
+                    let checkpoint = self.rules.checkpoint();
+                    self.frames.push(Frame { at, conflict, budget, checkpoint, next_branch: 0 });
+                }
+            } else if goes_on(&self.rules, size - budget) {
+                size -= budget + 1;
+                self.frames.retain_mut(|frame| {
+                    frame.budget = frame.budget.saturating_sub(budget + 1);
+                    frame.budget > 0
+                });
+            } else {
+                return Ok(true);
             }
             if self.rules.work() >= most_work {
-                return Ok(SearchEnd::OutOfWork);
+                return Ok(false);
             }
             self.check_when_due()?;
             (from, budget) = loop {
-                let Some(frame) = self.frames.last_mut() else {
-                    return Ok(SearchEnd::Impossible);
-                };
+                let Some(frame) = self.frames.last_mut() else { return Ok(true) };
                 match self.rules.enter_next_branch(frame, self.prunes) {
                     Some(cuts) => break (frame.at, frame.budget - cuts),
                     None => drop(self.frames.pop()),
