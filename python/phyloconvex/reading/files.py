@@ -75,6 +75,7 @@ def _warning_early(trees: Iterable[Tree], reading: Reading) -> Iterator[Tree]:
     for tree in trees:
         reading.notes.warn()
         yield tree
+    reading.notes.warn()
 
 
 def _gather(trees: Iterable[_Entry], name: str, memory_limit: int) -> list[_Entry]:

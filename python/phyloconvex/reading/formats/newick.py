@@ -23,9 +23,9 @@ def read(texts: Iterable[str], reading: Reading) -> Iterator[Entry]:
             except TreeError as error:
                 yield Refused(reader.last_name, error.with_traceback(None))
                 continue
-            if tree is None:
-                break
             if notes := reader.take_notes():
                 reading.notes.add(*notes)
+            if tree is None:
+                break
             yield tree
     reading.other_content = reader.other_content

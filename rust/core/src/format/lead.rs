@@ -24,6 +24,8 @@ pub(super) enum Lead {
     Skip(usize),
     /// A line that starts with `#`, as in PACE files.
     Remark,
+    /// The remark `#p TREES TAXA` of a PACE instance, with its number of trees.
+    Declaration(usize),
     /// PAML's `//`, after which nothing is read.
     EndOfTrees,
     /// More text is needed to tell.
@@ -48,12 +50,26 @@ pub(super) fn lead(text: &str, complete: bool, dialect: Dialect, may_count: bool
         return Lead::Undecided;
     }
     if text.starts_with('#') && !keyword.eq_ignore_ascii_case(b"#nexus") {
-        return Lead::Remark;
+        return remark(text, complete);
     }
     if !may_count || matches!(dialect, Dialect::Table | Dialect::Tnt) {
         return Lead::Statement;
     }
     count_header(text, complete)
+}
+
+fn remark(text: &str, complete: bool) -> Lead {
+    let Some(rest) = text.strip_prefix("#p") else { return Lead::Remark };
+    let mut start = rest.char_indices().take(LONGEST_COUNT_HEADER);
+    let line = match start.find(|&(_, c)| !c.is_ascii_digit() && c != ' ') {
+        Some((end, next)) if is_line_end(next) => &rest[..end],
+        None if !complete && rest.len() < LONGEST_COUNT_HEADER => return Lead::Undecided,
+        _ => "",
+    };
+    match line.split_whitespace().map(str::parse).collect::<Vec<_>>()[..] {
+        [Ok(trees), Ok(_)] => Lead::Declaration(trees),
+        _ => Lead::Remark,
+    }
 }
 
 fn count_header(text: &str, complete: bool) -> Lead {

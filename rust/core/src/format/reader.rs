@@ -108,6 +108,8 @@ pub struct Reader {
     /// Then a number on a line of its own may be a taxon, so it is not passed over as a count.
     lacks_semicolons: bool,
     in_remark: bool,
+    /// How many trees a PACE header says that there are.
+    declared: usize,
     closed: bool,
 }
 
@@ -127,6 +129,7 @@ impl Reader {
             is_single: false,
             lacks_semicolons: false,
             in_remark: false,
+            declared: 0,
             closed: false,
         }
     }
@@ -175,6 +178,12 @@ impl Reader {
             (self.context.trees, self.barren) = (self.context.trees + 1, 0);
             return outcome;
         }
+        let (declared, read) = (self.declared, self.context.trees);
+        if self.closed && (1..declared).contains(&read) {
+            self.context.caution(|| format!(
+                "its #p line declares {declared} trees, and it has {read}; check that the file is whole"
+            ));
+        }
         Ok(None)
     }
 
@@ -217,6 +226,7 @@ impl Reader {
             }
             match lead(text, self.closed, self.format.dialect(), !self.lacks_semicolons) {
                 Lead::Remark => self.in_remark = true,
+                Lead::Declaration(trees) => (self.declared, self.in_remark) = (trees, true),
                 Lead::Skip(length) => self.consume(length),
                 Lead::EndOfTrees => (self.start, self.closed) = (self.buffer.len(), true),
                 Lead::Undecided => decided = false,
