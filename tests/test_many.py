@@ -1,11 +1,13 @@
 """Forests of more than two trees."""
 
+import io
 import json
 import pickle
 import random
 import signal
 import subprocess
 import sys
+import warnings
 
 import pytest
 from benches.trees import random_pair, sample_around
@@ -112,7 +114,7 @@ def test_a_repeat_counts_once_however_it_is_written(rooted):
 
 
 def test_refusals():
-    for trees in [], THREE[:1], THREE[0]:
+    for trees in [], THREE[:1], THREE[0], dict(zip("xyz", THREE)):
         with pytest.raises(pc.OptionError, match=r"two or more|a list of trees"):
             pc.agreement_forest_of(trees)
     soft = "((a,b,c,d),e);"
@@ -122,8 +124,16 @@ def test_refusals():
     with pytest.raises(pc.LimitError, match="at most 1000 different trees"):
         pc.agreement_forest_of(pc.Tree.random(12, seed) for seed in range(1100))
     large = [pc.Tree.random(600, seed) for seed in range(3)]
-    with pytest.warns(pc.PhyloconvexWarning), pytest.raises(pc.LimitError, match="500 if unrooted"):
-        pc.agreement_forest_of(large)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(pc.LimitError, match="the limit for unrooted trees is 500"):
+            pc.agreement_forest_of(large)
+        with pytest.raises(pc.LimitError, match="needs more memory"):
+            pc.agreement_forest_of(large, rooted=True, memory_limit=1_000_000)
+    with pytest.warns(pc.PhyloconvexWarning, match="falls back"):
+        assert not pc.agreement_forest_of(large, time_limit=100).optimal
+    with pytest.raises(pc.TreeError, match=r"tree 3 is unrooted.*--root-at midpoint\)$"):
+        pc.agreement_forest_of([*THREE[:2], "(a,b,(c,(d,e)));"], rooted=True)
     forest = pc.agreement_forest_of(THREE, planted=True)
     for work in forest.moves, forest.network, forest.resolutions, lambda: pc.block_shares(forest):
         with pytest.raises(pc.OptionError, match="needs a forest of two trees"):
@@ -156,17 +166,30 @@ def test_the_commands(tmp_path, capsys):
     expected = pc.agreement_forest_of(THREE, rooted=True).to_newick() + "\n"
     assert run("forest", THREE[0], "--rooted", *THREE[1:]).out == expected
     assert run("forest", file, "--rooted", "--all-trees").out == expected
-    assert run("forest", file, "--rooted", "--format", "pace").out == expected
+    pace = "--rooted", "--format", "pace"
+    assert run("forest", file, *pace).out == expected
     assert json.loads(run("forest", file, THREE[0], "--all-trees", "--json").out)["optimal"]
     assert "--all-trees" in run("forest", file, status=2).err
     assert "--all-trees" in run("forest", file, *THREE[:2], status=2).err
     for flags in ["--all"], ["--metric", "hybridization"], ["--method", "hybrid"]:
         assert "is for two trees" in run("forest", *THREE, *flags, status=2).err
+    assert "only in tree 3: 'x'" in run("forest", *THREE[:2], "((a,b),(c,d),x);", status=2).err
+    assert "one forest" in run("forest", *THREE[:2], *pace, "--all", status=2).err
     draw = "draw", file, "--all-trees", "-o", tmp_path / "trees.svg"
     run(*draw, "--names", "HA", "NA", "PB1")
     picture = (tmp_path / "trees.svg").read_text()
     assert picture.count(">a<") == 3 and ">PB1<" in picture
     assert "--tree chooses one" in run(*draw, "--tree", 2, status=2).err
+
+
+@pytest.mark.parametrize("read", [pc.read_trees, pc.iter_trees])
+def test_an_instance_with_fewer_trees_than_it_declares_gives_a_warning(read):
+    text = "#p 3 5\n" + "\n".join(THREE)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert len(list(read(io.StringIO(text)))) == 3
+    with pytest.warns(pc.PhyloconvexWarning, match="declares 3 trees, and it has 2"):
+        assert len(list(read(io.StringIO(text.removesuffix(THREE[2]))))) == 2
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="SIGTERM cannot be caught")

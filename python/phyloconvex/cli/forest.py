@@ -142,7 +142,7 @@ def _print_others(first: forests.AgreementForest, options: Options, start: float
                 return BAD_INPUT
             count += 1
     except TimeLimitError:
-        common.tell(f"the time limit passed after {count:,} optimal forests; there may be more")
+        common.tell(f"the time limit passed; optimal forests so far: {count:,}; there may be more")
         return BOUNDS_ONLY
     common.tell(f"note: optimal forests in all: {count:,}")
     return EXACT
@@ -166,6 +166,8 @@ def forest(options: Options) -> int:
     is_pace = options.format == "pace"
     if is_pace and (kind["planted"] or not options.rooted):
         raise OptionError("PACE solutions are rooted and not planted; use --rooted --format pace")
+    if is_pace and options.all:
+        raise OptionError("a PACE solution is one forest; leave out --all or --format pace")
     options.all_trees |= is_pace and not options.trees and options.second is None
     with _winding_up_on_sigterm() if is_pace else nullcontext():
         trees = inputs.compared_trees(options, any(kind.values()))

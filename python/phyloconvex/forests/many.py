@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import repeat
 
 from .. import _native, _options
@@ -18,10 +18,19 @@ from .result import AgreementForest, Problem, rooting_name
 def two_or_more(trees: Iterable[TreeLike]) -> list[TreeLike]:
     if isinstance(trees, (str, os.PathLike, Tree)) or is_one_tree(trees):
         raise OptionError("trees must be a list of trees; read a file with read_trees")
+    if isinstance(trees, Mapping):
+        raise OptionError("trees must be a list of trees; pass the mapping's values()")
     given = list(trees)
     if len(given) < 2:
         raise OptionError(f"a forest needs two or more trees, and this is {len(given)}; add others")
     return given
+
+
+def _why_open(taxa: int, is_rooted: bool) -> str:
+    most, kind = (3000, "rooted") if is_rooted else (500, "unrooted")
+    if taxa > most:
+        return f"has {taxa:,} taxa, and the limit for {kind} trees is {most:,}"
+    return "needs more memory than memory_limit (--memory-limit) allows"
 
 
 def agreement_forest_of(
@@ -89,9 +98,10 @@ def agreement_forest_of(
             first, others, problem, limits
         )
     if lower < len(blocks) and time_limit is None and not WIND_UP.is_set():
+        cause = _why_open(dict(stats)["kernel_taxa"], rooted or planted)
         raise LimitError(
-            "a part on which these trees differ has more than 3,000 taxa (500 if unrooted), or its "
-            f"tables pass the memory limit, so the size is between {lower} and {len(blocks)}; "
+            f"a part on which these trees differ {cause}, so the size is between {lower} and "
+            f"{len(blocks)}; "
             "pass time_limit (--time-limit) to get a witness and bounds"
         )
     return AgreementForest(

@@ -55,8 +55,9 @@ impl Binary {
     }
 }
 
-fn unrooted_error(tree: &Tree, role: &str, is_for_network: bool) -> Error {
-    let remedy = if is_for_network {
+/// Networks and many trees take their roots `as_given`, so the best root is no remedy there.
+pub(super) fn unrooted_error(tree: &Tree, role: &str, as_given: bool) -> Error {
+    let remedy = if as_given {
         "Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint)"
     } else {
         "Root it with rooted_on(outgroup) (--outgroup), as_rooted() (--root-at written) or rooted_at_midpoint() (--root-at midpoint); \

@@ -214,6 +214,13 @@ impl<'a> NamedInstance<'a> {
                 "no taxon is in all of the trees; leave out the trees that have few taxa".into(),
             ));
         }
+        if others.len() > 1
+            && comparison.rooting.is_rooted()
+            && let Some((tree, index)) =
+                [&a].into_iter().chain(others).zip(0..).find(|entry| !entry.0.has_root())
+        {
+            return Err(super::convert::unrooted_error(tree, &role(index), true));
+        }
         let mut ids = ids_a.iter();
         names.retain(|_| ids.next() != Some(&NONE));
         let first = Binary::from_tree(a, &ids_a, comparison.for_first(), &role(0))?;

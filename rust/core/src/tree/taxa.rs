@@ -92,15 +92,15 @@ fn leftovers<'a>(first: &[&'a str], second: &[&'a str]) -> [Vec<&'a str>; 2] {
 /// The error for two trees on different taxa, which may be among many.
 pub fn mismatch(a: &Tree, b: &Tree, role_of_b: &str, among_many: bool) -> Error {
     let [only_a, only_b] = leftovers(&a.taxa().collect::<Vec<_>>(), &b.taxa().collect::<Vec<_>>());
+    let [a, b] = described_apart(a, b, role_of_b);
     let mut message = if among_many {
-        let (a, b) = (a.describe("the first tree"), b.describe(role_of_b));
         format!("{a} and {b} have different taxa")
     } else {
         String::from("the trees have different taxa")
     };
-    for (tree, role, only) in [(a, "the first tree", &only_a), (b, role_of_b, &only_b)] {
+    for (tree, only) in [(a, &only_a), (b, &only_b)] {
         if !only.is_empty() {
-            message += &format!("; only in {}: {}", tree.describe(role), quoted_list(only));
+            message += &format!("; only in {tree}: {}", quoted_list(only));
         }
     }
     let hints = near_misses(&only_a, &only_b);
@@ -113,12 +113,15 @@ pub fn mismatch(a: &Tree, b: &Tree, role_of_b: &str, among_many: bool) -> Error 
 /// The error for two trees without a common taxon.
 pub fn disjoint(a: &Tree, b: &Tree, role_of_b: &str) -> Error {
     let hints = near_misses(&a.taxa().collect::<Vec<_>>(), &b.taxa().collect::<Vec<_>>());
-    Error::Tree(format!(
-        "{} and {} share no taxon{hints}. {}",
-        a.describe("the first tree"),
-        b.describe(role_of_b),
-        renaming_remedy(&hints)
-    ))
+    let [a, b] = described_apart(a, b, role_of_b);
+    Error::Tree(format!("{a} and {b} share no taxon{hints}. {}", renaming_remedy(&hints)))
+}
+
+/// Two trees of one name, as from files of one name in two folders, go by their places.
+fn described_apart(a: &Tree, b: &Tree, role_of_b: &str) -> [String; 2] {
+    let roles = ["the first tree", role_of_b];
+    let names = [a.describe(roles[0]), b.describe(roles[1])];
+    if names[0] == names[1] { roles.map(str::to_owned) } else { names }
 }
 
 fn renaming_remedy(hints: &str) -> &'static str {

@@ -94,7 +94,8 @@ pub(super) fn improve(
     if let Some(compiled) = compiled {
         run(&mut *compiled.pricer(), close_gap, best, stats, control)?;
     }
-    if best.is_open() {
+    // Many trees have no weaker method, so without a time limit the caller refuses them.
+    if best.is_open() && (pair.more.is_empty() || control.seconds_left().is_some()) {
         control.report_fallback();
     }
     Ok(())
