@@ -294,6 +294,22 @@ def test_a_network_has_a_forward_arrow_into_each_reticulation(seed, fold_to):
     assert sum(taxa_shown(text.get_text()) for text in labels(figure)) == 16
 
 
+def test_a_network_marks_the_edges_that_its_first_tree_lacks():
+    def drawn(a, b):
+        figure = plot.draw(pc.agreement_forest(a, b, acyclic=True).network())
+        dashes = [dash for _, dash in figure.axes[0].collections[0].get_linestyles() if dash]
+        dots = sum(dash[0] < dash[1] for dash in dashes)
+        return dots, len(dashes) - dots, " ".join(words(figure) + key(figure))
+
+    assert drawn(*ONE_MOVE)[:2] == (0, 0) and "polytom" not in drawn(*ONE_MOVE)[2]
+    dots, _, said = drawn("((a,b,c),(d,e));", "(((a,b),c),(d,e));")
+    assert dots == 1 and "resolves a soft polytomy" in said
+    assert "one resolution" in drawn("(((a,b),c),(d,e));", "((a,b,c),(d,e));")[2]
+    # Two taxa from far apart are a cherry of the second tree alone.
+    a, b = "((((a,b),x),c),(((d,e),y),f));", "((((a,b),c),((d,e),f)),(x,y));"
+    assert drawn(a, b)[:2] == (0, 2)
+
+
 @pytest.mark.parametrize(
     ("flags", "expected"),
     [

@@ -103,6 +103,12 @@ class AgreementForest(Witness):
         """The distance, or its bounds as `lower..upper`."""
         return str(self.distance) if self.optimal else f"{self.lower_bound - 1}..{self.distance}"
 
+    @property
+    def _stayed_first(self) -> list[tuple[str, ...]]:
+        """The blocks as pictures number them, from the one that stayed."""
+        stayed = self.blocks[0] if self.planted else max(self.blocks, key=len)
+        return [stayed, *(block for block in self.blocks if block is not stayed)]
+
     def __repr__(self) -> str:
         shown = ("size", "lower_bound", "method", "rooted", "planted")
         fields = ", ".join(f"{name}={getattr(self, name)!r}" for name in shown)

@@ -16,6 +16,7 @@ from .folding import fold
 from .lettering import counted
 from .looks import choose_looks
 from .panel import Panel
+from .resolving import added_edges
 from .rooting import Outgroup, on_taxa, rooted_alike
 from .sources import tree_names
 from .style import (
@@ -29,25 +30,6 @@ from .style import (
     resolution_notes,
 )
 from .tanglegram import side_by_side, tanglegram
-
-
-def _added_edges(tree: Tree, resolved: Tree) -> set[int]:
-    """The nodes of `resolved` whose clusters `tree` lacks."""
-    place = {name: position for position, name in enumerate(tree.taxa)}
-
-    def clusters(of: Tree) -> list[tuple[int, int]]:
-        """Each node's first place and size, which identify it as `tree` has intervals."""
-        found = [(len(place), 0)] * len(of.parents)
-        for leaf, name in zip(of.leaves, of.taxa):
-            found[leaf] = place[name], 1
-        for node, parent in enumerate(of.parents):
-            if parent is not None:
-                (first, size), (other, more) = found[parent], found[node]
-                found[parent] = min(first, other), size + more
-        return found
-
-    known = set(clusters(tree))
-    return {node for node, cluster in enumerate(clusters(resolved)) if cluster not in known}
 
 
 def _cut(
@@ -113,8 +95,8 @@ def draw_forest(
     check_taxa(taxa)
     check_trees(len(forest.trees))
     check_rows(sum(map(bool, forest.blocks)))
-    stayed = forest.blocks[0] if forest.planted else max(forest.blocks, key=len)
-    blocks = [stayed, *(block for block in forest.blocks if block is not stayed)]
+    blocks = forest._stayed_first
+    stayed = blocks[0]
     is_pair = len(forest.trees) == 2
     binary = forest.resolutions() if is_pair or forest.soft else forest.trees
     given, trees = on_taxa(forest.trees, blocks), on_taxa(binary, blocks)
@@ -129,7 +111,7 @@ def draw_forest(
     states, cuts = zip(*(_cut(tree, blocks, forest.planted) for tree in trees))
     looks = choose_looks({number: str(number) for number in range(1, len(blocks))}, trees, states)
     panels = [
-        Panel(folded, states[side], looks, cuts[side], _added_edges(given[side], trees[side]))
+        Panel(folded, states[side], looks, cuts[side], added_edges(given[side], trees[side]))
         for side, folded in enumerate(fold(trees, states, fold_to))
     ]
     key = [key_line(f"stayed: {counted(len(stayed), 'taxon', 'taxa')}", NEUTRAL)]

@@ -16,6 +16,8 @@ from .layout import Layout
 from .lettering import counted, with_fonts
 from .looks import choose_looks
 from .panel import Panel, draw_tag, tag_inches
+from .resolving import added_edges, dead_ends
+from .rooting import on_taxa
 from .sources import tree_names
 from .style import PAGE_ROWS, PALETTE, add_key, canvas, key_line, resolution_notes
 
@@ -78,7 +80,8 @@ def draw_network(
     """The first tree in solid edges, with a dashed arrow from each parent in the second.
 
     Each reticulation has its tag in `network.to_newick()`. The taxa below it share its
-    colour, down to the next reticulation, and the others are grey.
+    colour, down to the next reticulation, and the others are grey. An edge that only the second
+    tree has is dashed, and one that resolves a polytomy of the first is dotted.
 
     Args:
         network: A result of `AgreementForest.network`.
@@ -115,16 +118,26 @@ def draw_network(
     looks = choose_looks(tags, [tree], [states])
     # Names need tags of their own only once colours repeat.
     inks = {state: look._replace(tag="") for state, look in looks.items()}
-    panel = Panel(folded, states, looks if len(looks) > len(PALETTE) else inks, blank=blank)
+    given = on_taxa(network.trees, [network.taxa])
+    panel = Panel(
+        folded,
+        states,
+        looks if len(looks) > len(PALETTE) else inks,
+        dotted=added_edges(given[0], tree),
+        dashed=dead_ends(given[0], tree),
+        blank=blank,
+    )
     _shorten(panel.layout, arcs)
     depths, levels = _depths(panel.layout, arcs)
     width = min(max(levels * _LEVEL_INCHES, _TREE_INCHES[0]), _TREE_INCHES[1])
     count = network.reticulations
     value = count if network.optimal else f"{network.lower_bound}..{count}"
+    is_soft = any(len(own.parents) < 2 * len(own.taxa) - 1 for own in given)
     notes = [
         f"a network with {counted(count, 'reticulation', 'reticulations')} "
         f"on {counted(len(network.taxa), 'taxon', 'taxa')}",
         *([] if network.optimal else ["not proved fewest"]),
+        *(["one resolution of the polytomies"] if is_soft else []),
         *resolution_notes(network.resolved),
     ]
     title = f"{METRICS['hybridization'].heading} {value}"

@@ -41,8 +41,8 @@ def draw_tag(axes: Axes, point: Point, look: Look, size: float) -> None:
 class Panel:
     """A folded tree whose nodes have states. `layout` may be reordered until it is drawn.
 
-    `states`, `crossed` and `dotted` number the nodes as before folding, and the last two mean the
-    edge above a node. The rows in `blank` get no label.
+    `states`, `crossed`, `dotted` and `dashed` number the nodes as before folding, and the last
+    three mean the edge above a node. The rows in `blank` get no label.
     """
 
     def __init__(
@@ -52,12 +52,14 @@ class Panel:
         looks: Mapping[Hashable, Look],
         crossed: Collection[int] = (),
         dotted: Collection[int] = (),
+        dashed: Collection[int] = (),
         blank: Collection[str] = (),
     ) -> None:
         self.tree, self.layout = tree, Layout(tree)
         self.looks = [looks.get(states[node], QUIET) for node in tree.nodes]
         self._crossed = [at for at, node in enumerate(tree.nodes) if node in crossed]
         self._dotted = {at for at, node in enumerate(tree.nodes) if node in dotted}
+        self._dashed = {at for at, node in enumerate(tree.nodes) if node in dashed}
         self.size = font_size(len(tree.taxa))
         #: The leaf of each row that has a label.
         self.leaves = {
@@ -103,9 +105,10 @@ class Panel:
         starts = [root_x if above is None else points[above][0] for above in self.tree.parents]
         for node, parent in enumerate(self.tree.parents):
             corner = starts[node], points[node][1]
+            style = "--" if node in self._dashed else "-"
             if parent is not None:
-                strokes.append(([points[parent], corner], self.looks[parent], "-"))
-            style = ":" if node in self._dotted else "-"
+                strokes.append(([points[parent], corner], self.looks[parent], style))
+            style = ":" if node in self._dotted else style
             strokes.append(([corner, points[node]], self.looks[node], style))
         strokes.sort(key=lambda stroke: stroke[1] != QUIET)
         axes.add_collection(
