@@ -21,6 +21,7 @@ import phyloconvex as pc
 from oracles import PLANT
 from phyloconvex.cli import main
 from support import pairs, public, reference_pairs
+from test_plot import ONE_MOVE, labels, tags
 from test_soft import rooted, soft_pairs
 
 #: Two rSPR moves apart, by forests that all have a cycle.
@@ -362,9 +363,23 @@ def test_moves_as_a_table_and_in_full(run):
     assert [row["taxa"].split(",") for row in table] == [move["taxa"] for move in record["moves"]]
     assert all(pc.rspr_distance(row["tree_before"], row["tree"]) == 1 for row in table)
     assert "only of the first 3" in run(*flags, "--most-forests", 3, status=3).err
+    assert "two formats" in run(*flags, "--json", "--format", "tsv", status=2).err
+
+
+@pytest.mark.parametrize("metric", ["rspr", "tbr"])
+def test_the_table_numbers_the_blocks_as_the_picture_does(run, metric):
+    pair = random_pair(16, None, 2)
+    forest = pc.agreement_forest(*pair, planted=metric == "rspr")
+    figure = pc.plot.draw(forest)
+    left = sorted(tags(figure), key=lambda tag: tag.get_position()[0])[: len(tags(figure)) // 2]
+    tag_in_row = {tag.get_position()[1]: tag.get_text() for tag in left}
+    row_of = {label.get_text(): label.get_position()[1] for label in labels(figure)}
+    rows = [row.split() for row in run("moves", *pair, "--metric", metric).out.splitlines()[1:]]
+    assert len(rows) >= 3 and all(tag_in_row[row_of[row[2].rstrip(",")]] == row[1] for row in rows)
 
 
 def test_names_stay_text(run):
+    assert " 'a,b' " in run("moves", *(text.replace("a", "'a,b'") for text in ONE_MOVE)).out
     names = set(pc.Tree(ODD_NAMES[0]).taxa)
     rows = list(
         csv.DictReader(io.StringIO(run("moves", *ODD_NAMES, "--format", "tsv").out), delimiter="\t")

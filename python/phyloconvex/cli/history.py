@@ -86,6 +86,7 @@ def add_commands(commands: Any) -> None:
 
 
 def _clade(taxa: Sequence[str]) -> str:
+    taxa = [as_list((name,)) if "," in name else name for name in taxa]
     counts = (len(taxa), 3, 2) if len(taxa) <= pairs.MOST_NAMES_SHOWN else (3, 2)
     texts = (pairs.shortened(taxa, count) for count in counts)
     text = next((text for text in texts if len(text) <= CLADE_WIDTH), pairs.shortened(taxa, 1))
@@ -105,11 +106,13 @@ def _percent(share: float) -> str:
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def _table(steps: list[Move], counted: BlockShares | None) -> str:
-    rows = [["move", "moved", "from beside", "to beside", "share" if counted else ""]]
-    for number, move in enumerate(steps, 1):
+def _table(found: AgreementForest, counted: BlockShares | None) -> str:
+    rows = [["move", "block", "moved", "from beside", "to beside", "share" if counted else ""]]
+    drawn_as = {block: str(number) for number, block in enumerate(found._stayed_first)}
+    for number, move in enumerate(found.moves(), 1):
         share = _percent(counted.shares[move.block]) if counted else ""
-        rows.append([str(number), _moved(move), _clade(move.source), _clade(move.target), share])
+        clades = _moved(move), _clade(move.source), _clade(move.target)
+        rows.append([str(number), drawn_as[move.block], *clades, share])
     widths = [max(map(len, column)) for column in zip(*rows)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
@@ -148,10 +151,9 @@ def _tsv(records: list[dict[str, Any]], has_shares: bool) -> str:
 
 
 def _moves_text(found: AgreementForest, counted: BlockShares | None, format: str) -> str:
-    steps = found.moves()
     if format == "table":
-        return _table(steps, counted)
-    records = _records(found.resolutions()[0]._native.to_newick(False), steps, counted)
+        return _table(found, counted)
+    records = _records(found.resolutions()[0]._native.to_newick(False), found.moves(), counted)
     if format == "tsv":
         return _tsv(records, counted is not None)
     fields = {**_bounds(found), "moves": records}
@@ -181,6 +183,8 @@ def _finish(found: AgreementForest, text: str, options: Options) -> int:
 def moves(options: Options) -> int:
     if options.most_forests is not None and not options.shares:
         raise OptionError("--most-forests is for --shares; add that, or leave it out")
+    if options.json and options.format == "tsv":
+        raise OptionError("--json and --format tsv ask for two formats; leave one out")
     metric, start = arguments.chosen_metric(options.metric, options), time.monotonic()
     trees = inputs.two_trees(options, metric.is_rooted)
     found = pairs.forest_of(trees, options, planted=metric.is_planted)
