@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import oracles
 import phyloconvex as pc
-from phyloconvex import plot
+from phyloconvex import _native, plot
 from phyloconvex.cli import main
 from support import pairs, public, reference_pairs, seeds
 from test_forests import settings
@@ -190,6 +190,15 @@ def test_an_instance_with_fewer_trees_than_it_declares_gives_a_warning(read):
         assert len(list(read(io.StringIO(text)))) == 3
     with pytest.warns(pc.PhyloconvexWarning, match="declares 3 trees, and it has 2"):
         assert len(list(read(io.StringIO(text.removesuffix(THREE[2]))))) == 2
+
+
+def test_the_declaration_may_arrive_in_pieces():
+    reader = _native.Reader("file", "file", False)
+    for letter in "#p 12 5\n" + THREE[0]:
+        reader.feed(letter)
+        reader.next_tree()
+    reader.close()
+    assert reader.next_tree() is None and "declares 12 trees" in reader.take_notes()[1][0]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="SIGTERM cannot be caught")
