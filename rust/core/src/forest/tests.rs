@@ -220,8 +220,11 @@ pub(super) fn stop_everywhere(
 fn bounds_hold_wherever_the_work_stops() {
     for share in [0.0, 0.4] {
         let mut stopped = Vec::new();
-        for seed in 0..12 {
-            let pair = random_instance(60, seed, share);
+        let pair = |seed| random_instance(60, seed, share);
+        let branches = |pair: &Instance| {
+            solve(pair, Method::default(), &Control::default()).unwrap().1.price_branches > 0
+        };
+        for pair in (0..9).map(pair).chain((9..500).map(pair).filter(branches).take(3)) {
             let solve = |control: &Control| solve(&pair, Method::default(), control).unwrap();
             stopped.extend(stop_everywhere(solve, |forest| {
                 Oracle::new(&pair).is_forest(&forest.block_of)

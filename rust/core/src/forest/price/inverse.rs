@@ -13,7 +13,7 @@ pub(super) struct Inverse {
 
 impl Inverse {
     #[inline(always)]
-    fn line(&self, line: usize) -> &[f64] {
+    pub fn line(&self, line: usize) -> &[f64] {
         &self.entries[line * self.stride..][..self.size]
     }
 

@@ -111,7 +111,7 @@ impl Search {
             frontier.close();
             if may_reach {
                 let duals = Arc::new(duals);
-                match nodes.separating_branch() {
+                match nodes.separating_branch(relaxation.control)? {
                     Some(sides) => frontier.branch(sides, &duals),
                     None => {
                         let likely = nodes.pool.likely_blocks();

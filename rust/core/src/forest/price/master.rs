@@ -30,6 +30,8 @@ const LEAST_WEIGHT: f64 = 0.1;
 const OVERSHOOT: f64 = 1e-9;
 /// So many rows are tested at once.
 const LANES: usize = 64;
+/// So many lines of the inverse are read between two looks at the clock.
+const LINES_PER_CHECK: usize = 256;
 /// Capacities are raised by up to this much, at random, to break the ties that stall a simplex.
 const PERTURBATION: f64 = 1e-4;
 
@@ -184,6 +186,23 @@ impl Master {
             .iter()
             .zip(&self.amount)
             .map(|(&variable, &amount)| (variable as usize - self.rows(), amount))
+    }
+
+    /// For each set of basic columns, how fast their total moves with the rows' capacities.
+    pub fn sensitivities(&self, sets: &[Vec<usize>], control: &Control) -> Result<Vec<f64>> {
+        let place = |column: &usize| self.position[self.rows() + column];
+        let sets: Vec<Vec<u32>> = sets.iter().map(|set| set.iter().map(place).collect()).collect();
+        let mut squares = vec![0.0; sets.len()];
+        for line in 0..self.tight.len() {
+            if line % LINES_PER_CHECK == LINES_PER_CHECK - 1 {
+                control.check()?;
+            }
+            let line = self.inverse.line(line);
+            for (square, set) in squares.iter_mut().zip(&sets) {
+                *square += set.iter().map(|&place| line[place as usize]).sum::<f64>().powi(2);
+            }
+        }
+        Ok(squares.into_iter().map(f64::sqrt).collect())
     }
 
     /// Recomputes the reduced costs, and says whether the inverse is still accurate.

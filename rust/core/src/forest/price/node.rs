@@ -8,7 +8,7 @@
 //! not told apart by their edges, so there a branch may be on whether two taxa are together (Ryan
 //! and Foster).
 
-use super::pool::{Decision, EdgeChoice, KEEPING_BONUS, LEAST_SHARE, Pool};
+use super::pool::{Decision, EdgeChoice, LEAST_SHARE, Pool};
 use super::pricer::{Pricer, Tie};
 use super::relaxation::{Duals, Relaxation};
 use super::skeleton::Skeleton;
@@ -21,7 +21,7 @@ use crate::forest::cycles::Ancestry;
 /// How far the master's value may fall short of an integer and still count as reaching it.
 const TOLERANCE: f64 = 1e-4;
 /// Branching waits until the master has closed this share of the way from the target to the bound.
-const MARGIN: f64 = 0.15;
+const MARGIN: f64 = 0.6;
 /// Pricing is tried this far from the best duals toward the master's, until it finds a column.
 const SMOOTHING: [f64; 3] = [0.2, 0.5, 1.0];
 /// A block with no greater reduced cost is not worth a column.
@@ -80,19 +80,20 @@ impl NodeSolver {
             return Ok(false);
         }
         self.pool.update_objective();
-        let kept = self.pool.decided.edges.iter().filter(|&&edge| edge == EdgeChoice::Kept);
-        let (bonuses, target) = (KEEPING_BONUS * kept.count() as f64, target as f64);
+        let target = target as f64;
         let mut bound = relaxation.bound(centre, &self.pool.decided)?;
         while bound >= target {
             self.pool.master.solve(relaxation.control)?;
-            let is_near = self.pool.master.value() - bonuses
-                >= target - TOLERANCE + MARGIN * (bound - target);
+            let is_near = self.pool.value() >= target - TOLERANCE + MARGIN * (bound - target);
             if !is_near && self.add_columns(relaxation, centre, &mut bound, target)? {
                 continue;
             }
             if bound >= target && !self.add_cuts(relaxation.control)? {
                 break;
             }
+        }
+        if decisions.is_empty() {
+            self.pool.fit_bonus(bound - target);
         }
         Ok(bound >= target)
     }
@@ -134,19 +135,20 @@ impl NodeSolver {
 
     /// The two sides of a branch that cuts off the master's solution, in the order to try.
     /// `None` if there is none, which leaves the solution whole on every free edge.
-    pub fn separating_branch(&self) -> Option<[Decision; 2]> {
+    pub fn separating_branch(&self, control: &Control) -> Result<Option<[Decision; 2]>> {
         let used = self.pool.edge_use();
-        // A half-used edge of large blocks moves the bound most.
-        let score = |edge: usize| {
-            let (amount, saving) = used[edge];
-            amount.min(1.0 - amount) * saving / amount.max(1e-9)
-        };
         let is_split = |edge: &usize| (LEAST_SHARE..1.0 - LEAST_SHARE).contains(&used[*edge].0);
-        let split = self.pool.free_edges().filter(is_split);
-        if let Some(edge) = split.max_by(|&x, &y| score(x).total_cmp(&score(y))) {
-            return Some(edge_branch(edge, used[edge].0 > LIKELY_KEPT));
-        }
-        self.cycle_branch().or_else(|| self.tie_branch(self.pool.split_taxa()?))
+        let split: Vec<usize> = self.pool.free_edges().filter(is_split).collect();
+        // A half-used edge of large blocks moves the bound most, unless its use gives way easily.
+        let scores =
+            split.iter().zip(self.pool.sensitivities(&split, control)?).map(|(&edge, give)| {
+                let (amount, saving) = used[edge];
+                (edge, amount.min(1.0 - amount) * saving / amount / give)
+            });
+        Ok(match scores.max_by(|x, y| x.1.total_cmp(&y.1)) {
+            Some((edge, _)) => Some(edge_branch(edge, used[edge].0 > LIKELY_KEPT)),
+            None => self.cycle_branch().or_else(|| self.tie_branch(self.pool.split_taxa()?)),
+        })
     }
 
     /// A branch that either parts two taxa of a cycle in the master's solution, or brings the

@@ -9,6 +9,8 @@ use super::block::Block;
 use super::master::Master;
 use super::pricer::{Dimensions, Tie};
 use super::relaxation::Duals;
+use crate::Result;
+use crate::control::Control;
 
 /// Whether some block uses an edge.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -75,8 +77,10 @@ impl Decided {
     }
 }
 
-/// What the master pays a block for using an edge that must be kept.
-pub(super) const KEEPING_BONUS: f64 = 4.0;
+/// The bonus for a kept edge is at least this much. More costs pivots, and less costs branches.
+const LEAST_BONUS: f64 = 1.5;
+/// It exceeds the root's slack by this much, so that a whole solution without that edge misses the target.
+const BONUS_OVER_SLACK: f64 = 0.25;
 
 /// An amount this close to 0 or 1 counts as whole.
 pub(super) const LEAST_SHARE: f64 = 0.01;
@@ -90,6 +94,8 @@ pub(super) struct Pool {
     pub blocks: Vec<Arc<Block>>,
     pub decided: Decided,
     pub dimensions: Dimensions,
+    /// What the master pays a block for using an edge that must be kept.
+    bonus: f64,
     known: FxHashSet<u64>,
     /// The master's rows for the cuts that each join is on. They follow the pricer's rows.
     cut_rows: FxHashMap<u32, Vec<u32>>,
@@ -102,6 +108,7 @@ impl Pool {
             blocks: Vec::new(),
             decided: Decided::nothing(dimensions),
             dimensions,
+            bonus: LEAST_BONUS,
             known: FxHashSet::default(),
             cut_rows: FxHashMap::default(),
         }
@@ -110,6 +117,17 @@ impl Pool {
     /// Roughly what a copy takes.
     pub fn bytes(&self) -> usize {
         self.master.bytes() + self.decided.cuts.iter().map(|cut| 40 * cut.len()).sum::<usize>()
+    }
+
+    /// Sets the bonus for a search whose root's bound is `slack` above its target.
+    pub fn fit_bonus(&mut self, slack: f64) {
+        self.bonus = LEAST_BONUS.max(slack + BONUS_OVER_SLACK);
+    }
+
+    /// The master's optimum, less the bonuses that any forest would get.
+    pub fn value(&self) -> f64 {
+        let kept = self.decided.edges.iter().filter(|&&edge| edge == EdgeChoice::Kept);
+        self.master.value() - self.bonus * kept.count() as f64
     }
 
     fn objective(&self, block: &Block) -> f64 {
@@ -122,7 +140,7 @@ impl Pool {
         for edge in block.edges() {
             match self.decided.edges[edge] {
                 EdgeChoice::Cut => return -1.0,
-                EdgeChoice::Kept => objective += KEEPING_BONUS,
+                EdgeChoice::Kept => objective += self.bonus,
                 EdgeChoice::Free => {}
             }
         }
@@ -139,7 +157,7 @@ impl Pool {
     pub fn duals(&self) -> Duals {
         let Dimensions { first_priced, rows, .. } = self.dimensions;
         let duals = |rows: Range<usize>| rows.map(|row| self.master.dual(row)).collect();
-        let bonus = |&edge: &EdgeChoice| if edge == EdgeChoice::Kept { KEEPING_BONUS } else { 0.0 };
+        let bonus = |&edge: &EdgeChoice| if edge == EdgeChoice::Kept { self.bonus } else { 0.0 };
         Duals {
             row: duals(first_priced..rows),
             edge: self.decided.edges.iter().map(bonus).collect(),
@@ -243,6 +261,16 @@ impl Pool {
             self.blocks[column].joins.iter().map(move |&join| (join, amount))
         };
         used.flat_map(joins).collect()
+    }
+
+    /// For each of `edges`, how fast its use moves with the rows' capacities.
+    pub fn sensitivities(&self, edges: &[usize], control: &Control) -> Result<Vec<f64>> {
+        let mut users = vec![Vec::new(); self.decided.edges.len()];
+        for (column, _) in self.master.solution() {
+            self.blocks[column].edges().for_each(|edge| users[edge].push(column));
+        }
+        let sets: Vec<_> = edges.iter().map(|&edge| std::mem::take(&mut users[edge])).collect();
+        self.master.sensitivities(&sets, control)
     }
 
     /// How much the master's solution uses each edge, and what the blocks on it save.

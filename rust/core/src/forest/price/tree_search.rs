@@ -198,7 +198,7 @@ impl Level<'_> {
             return Ok(Vec::new());
         }
         let Some(sides) = nodes
-            .separating_branch()
+            .separating_branch(relaxation.control)?
             .or_else(|| nodes.branches_along(&nodes.likely_choices()).pop())
         else {
             if let Some(mut left) =
