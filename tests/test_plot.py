@@ -1,3 +1,4 @@
+import pickle
 import re
 import warnings
 from itertools import pairwise
@@ -323,6 +324,13 @@ def test_a_network_marks_the_edges_that_its_first_tree_lacks():
 def test_the_command_draws_what_was_asked(capfd, flags, expected):
     assert main(["draw", *ONE_MOVE, *flags.split(), "-o", "-"]) == 0
     assert expected in capfd.readouterr().out
+
+
+@pytest.mark.parametrize(("states", "name"), [(None, "Parsimony"), (2, "Two-state parsimony")])
+def test_a_character_is_titled_by_the_distance_that_it_attains(states, name):
+    best = pc.optimal_character(*ONE_MOVE, states)
+    for result in (best, pickle.loads(pickle.dumps(best))):
+        assert plot.draw(result).axes[0].get_title() == f"{name} distance {best.distance}"
 
 
 @pytest.mark.parametrize("flags", ["--network --metric tbr", "--matching 0 --names a b"])

@@ -41,6 +41,7 @@ class OptimalCharacter(Witness):
     scores: tuple[int, int]
     upper_bound: int
     method: str
+    _two_state: bool = field(default=False, repr=False, compare=False)
 
     @property
     def distance(self) -> int:
@@ -135,6 +136,7 @@ def optimal_character(
         scores,
         upper,
         chosen if method == "auto" else method,
+        request.two_state,
         stats=dict(stats),
         trees=trees,
     )

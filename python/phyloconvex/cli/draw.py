@@ -184,13 +184,13 @@ def _drawable(options: Options, is_rooted: bool) -> tuple[Sequence[Tree], dict[s
 
 
 def _best_character(metric: Metric, options: Options) -> _Picture:
-    from ..plot.characters import draw_optimal_character
+    from .. import plot
 
     (a, b), style = _drawable(options, False)
     with pairs.bounds_on_interrupt(is_forest=False):
         best = optimal_character(a, b, metric.states, **arguments.solver_arguments(options))
     bounds = f"the distance is between {best.distance} and {best.upper_bound}"
-    figure = draw_optimal_character(best, heading=metric.heading, **style)
+    figure = plot.draw(best, **style)
     return _Picture(figure, str(best.character), pairs.finish(best, bounds, options))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from .._comparing.metrics import METRICS
 from ..parsimony import OptimalCharacter
 from ..scores import Extension, optimal_extension
 from ..tree import TreeLike
@@ -55,7 +56,6 @@ def draw_optimal_character(
     names: Iterable[str] | None = None,
     outgroup: Outgroup = None,
     fold_to: int | None = PAGE_ROWS,
-    heading: str = "Parsimony distance",
 ) -> Figure:
     """Both trees, with the character's states in colour and a cross on each mutation."""
     blocks = best.character.blocks
@@ -70,7 +70,7 @@ def draw_optimal_character(
             f"{name}, score {score}"
             for name, score in zip(tree_names(best.trees, names), best.scores)
         ],
-        f"{heading} {value}",
+        f"{METRICS['mp2' if best._two_state else 'mp'].heading} {value}",
         [
             f"a character on {counted(len(given[0].taxa), 'taxon', 'taxa')}",
             *([] if best.optimal else ["not proved best"]),
