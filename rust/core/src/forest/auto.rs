@@ -30,7 +30,11 @@ pub(super) struct Auto<'a> {
     pub control: &'a Control<'a>,
 }
 
-impl Auto<'_> {
+impl<'a> Auto<'a> {
+    pub fn new(rules: Reductions, branches_first: bool, control: &'a Control<'a>) -> Self {
+        Self { rules, branches_first, memo: None, control }
+    }
+
     pub fn solve(&self, pair: &Instance, goal: Goal, stats: &mut Stats) -> Result<Forest> {
         // Chains wait for the pieces, since the cluster rule removes many of them outright.
         let rules = Reductions { chain: false, ..self.rules };

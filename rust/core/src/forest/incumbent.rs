@@ -24,6 +24,11 @@ impl<'a> Incumbent<'a> {
         Self { best: Mutex::new(first), size, lower, ceiling, report }
     }
 
+    /// One with no ceiling, that reports to nobody.
+    pub fn silent(first: Forest) -> Self {
+        Self::new(first, usize::MAX, &|_, _| ())
+    }
+
     pub fn size(&self) -> usize {
         self.size.load(Relaxed)
     }

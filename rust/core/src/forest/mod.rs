@@ -108,10 +108,8 @@ pub(crate) fn search_best_root(
     let (Method::Auto(rules) | Method::BranchAndPrice(rules)) = method else {
         return Err(Error::Argument("the paper's methods take roots as given; use the default method with best_root (--root-at best)".into()));
     };
-    let (solver, mut stats) = (
-        Auto { rules, branches_first: matches!(method, Method::Auto(_)), memo: None, control },
-        Stats::default(),
-    );
+    let (solver, mut stats) =
+        (Auto::new(rules, matches!(method, Method::Auto(_)), control), Stats::default());
     let (forest, median) = best_root::solve(pair, solver, &mut stats)?;
     Ok((forest, stats, median))
 }
@@ -127,11 +125,7 @@ pub(crate) fn search(
     let forest = match method {
         Method::Auto(rules) | Method::BranchAndPrice(rules) => {
             let branches_first = matches!(method, Method::Auto(_));
-            Auto { rules, branches_first, memo: None, control }.solve(
-                pair,
-                Goal::OPTIMUM,
-                &mut stats,
-            )
+            Auto::new(rules, branches_first, control).solve(pair, Goal::OPTIMUM, &mut stats)
         }
         _ if pair.acyclic => Err(Error::Argument(
             "the paper's methods do not find acyclic forests; use method=\"auto\"".into(),

@@ -170,12 +170,7 @@ impl OptimalForests {
             pieces.into_iter().rev().collect()
         });
         let quiet = control.silenced();
-        let solver = Auto {
-            rules: Reductions::default(),
-            branches_first: true,
-            memo: None,
-            control: &quiet,
-        };
+        let solver = Auto::new(Reductions::default(), true, &quiet);
         while let Some(piece) = pieces.last() {
             control.check()?;
             let apart = Choices::new(piece, &self.ports, false, &solver)?;

@@ -40,12 +40,8 @@ impl Sizer {
                 return Ok(Some(goal.ceiling));
             }
         }
-        let (rules, branches_first) = (Reductions::default(), pair.acyclic);
-        let found = Auto { rules, branches_first, memo: None, control }.solve(
-            pair,
-            goal,
-            &mut Stats::default(),
-        )?;
+        let solver = Auto::new(Reductions::default(), pair.acyclic, control);
+        let found = solver.solve(pair, goal, &mut Stats::default())?;
         let size = found.size.min(goal.ceiling);
         Ok((found.lower >= size).then_some(size))
     }

@@ -26,7 +26,7 @@ fn by_branching(pair: &Instance, prunes: bool) -> (usize, Forest, Forest) {
     let mut branching = Branching::new(SoftRules::new(pair), pair.taxa(), prunes, &control);
     let (lower, greedy) = (branching.lower_bound(), branching.greedy());
     let singletons = Forest::singletons(pair.taxa());
-    let best = Incumbent::new(singletons, usize::MAX, &|_, _| ());
+    let best = Incumbent::silent(singletons);
     branching.deepen(&best, u64::MAX).unwrap();
     (lower, greedy, best.into_forest())
 }

@@ -53,7 +53,7 @@ impl Listing {
             ))
         })?;
         let mut pricer = compiled.pricer();
-        let best = Incumbent::new(Forest::singletons(pair.taxa()), usize::MAX, &|_, _| ());
+        let best = Incumbent::silent(Forest::singletons(pair.taxa()));
         let (duals, blocks) = descent::descend(&mut Relaxation::new(&mut *pricer, &best, control))?;
         let mut pool = Pool::new(pricer.dimensions());
         wanted.optional.iter().for_each(|&taxon| pool.decided.is_optional[taxon as usize] = true);
@@ -80,7 +80,7 @@ impl Listing {
     pub fn next(&mut self, control: &Control) -> Result<Option<Forest>> {
         let mut pricer = self.compiled.pricer();
         let taxa = pricer.dimensions().taxa;
-        let unused = Incumbent::new(Forest::singletons(taxa), usize::MAX, &|_, _| ());
+        let unused = Incumbent::silent(Forest::singletons(taxa));
         self.search.next(&mut Relaxation::new(&mut *pricer, &unused, control))
     }
 }

@@ -142,11 +142,7 @@ fn offer_resolved(
     control: &Control,
 ) -> Result<()> {
     let circuit = binary::compile(&alike_resolutions(pair), circuit_bytes(control), control)?;
-    let own = Incumbent::new(
-        Forest { lower: best.lower(), ..Forest::singletons(pair.taxa()) },
-        usize::MAX,
-        &|_, _| (),
-    );
+    let own = Incumbent::silent(Forest { lower: best.lower(), ..Forest::singletons(pair.taxa()) });
     let outcome = run(
         &mut BinaryPricer::new(&circuit),
         |relaxation, _| descent::descend(relaxation).map(drop),

@@ -216,10 +216,8 @@ fn search_weakly(
     let control = Control::default();
     let compiled = Compiled::new(pair, &control).unwrap().unwrap();
     let mut pricer = Weakened { pricer: compiled.pricer(), most_ties, least_cuts, finds_blocks };
-    let (dimensions, best) = (
-        pricer.dimensions(),
-        Incumbent::new(Forest::singletons(pair.taxa()), usize::MAX, &|_, _| ()),
-    );
+    let (dimensions, best) =
+        (pricer.dimensions(), Incumbent::silent(Forest::singletons(pair.taxa())));
     let mut relaxation = Relaxation::new(&mut pricer, &best, &control);
     let mut stats = Stats::default();
     let (row, edge) = (vec![0.0; dimensions.priced_rows()], vec![0.0; dimensions.edges]);
@@ -288,7 +286,7 @@ fn prohibitive_costs_along_a_deep_path_stop_growing() {
     costs.row[dimensions.first_priced..].fill(PROHIBITIVE);
     assert!((1..taxa as i64 * ONE).contains(&pricer.price(&costs, &control).unwrap()));
     // Blocks that only seem free are turned down, and do not keep the heuristic going.
-    let best = Incumbent::new(Forest::singletons(taxa), usize::MAX, &|_, _| ());
+    let best = Incumbent::silent(Forest::singletons(taxa));
     Relaxation::new(&mut pricer, &best, &control).complete(Vec::new(), &vec![0.0; taxa]).unwrap();
     assert!(best.size() < taxa && is_agreement_forest(&pair, &best.into_forest().block_of));
 }

@@ -125,44 +125,45 @@ impl Level<'_> {
         let mut pricer = self.pricer.fork();
         let mut nodes = NodeSolver::new(&*pricer, self.root_pool(), control);
         self.queue.serve(control, |place, task, control| {
-            let own = Incumbent::new(self.start.clone(), usize::MAX, &|_, _| ());
+            let own = Incumbent::silent(self.start.clone());
             let (mut relaxation, mut stats) =
                 (Relaxation::new(&mut *pricer, &own, control), Stats::default());
-            let outcome = match task {
-                Task::Root => {
-                    let node = Parent {
-                        decisions: Vec::new(),
-                        duals: self.root.duals.clone(),
-                        pool: None,
-                    };
-                    self.branch(&mut relaxation, &nodes, place, node, &mut stats)
-                }
-                Task::Attempt(parent) => {
-                    attempt(&mut relaxation, &parent, place).map(|()| Vec::new())
-                }
-                Task::Child(parent, decision) => {
-                    let Parent { mut decisions, mut duals, pool } = Arc::unwrap_or_clone(parent);
-                    decisions.push(decision);
-                    nodes.pool = pool.unwrap_or_else(|| self.root_pool());
-                    match nodes.counted(&mut stats, |nodes| {
-                        nodes.relax(&mut relaxation, &decisions, &mut duals, self.target)
-                    }) {
-                        Ok(true) => self.branch(
-                            &mut relaxation,
-                            &nodes,
-                            place,
-                            Parent { decisions, duals, pool: None },
-                            &mut stats,
-                        ),
-                        other => other.map(|_| Vec::new()),
-                    }
-                }
-            };
+            let outcome = self.perform(task, &mut relaxation, &mut nodes, place, &mut stats);
             stats.pricing_rounds = relaxation.rounds;
             lock(&self.stats).add(&stats);
             self.offer(own.into_forest(), place);
             outcome
         })
+    }
+
+    /// Gives the tasks that follow from this one.
+    fn perform(
+        &self,
+        task: Task,
+        relaxation: &mut Relaxation,
+        nodes: &mut NodeSolver,
+        place: &Place,
+        stats: &mut Stats,
+    ) -> Result<Vec<Task>> {
+        let (decisions, duals) = match task {
+            Task::Root => (Vec::new(), self.root.duals.clone()),
+            Task::Attempt(parent) => {
+                return attempt(relaxation, &parent, place).map(|()| Vec::new());
+            }
+            Task::Child(parent, decision) => {
+                let Parent { mut decisions, mut duals, pool } = Arc::unwrap_or_clone(parent);
+                decisions.push(decision);
+                nodes.pool = pool.unwrap_or_else(|| self.root_pool());
+                let may_have_forest = nodes.counted(stats, |nodes| {
+                    nodes.relax(relaxation, &decisions, &mut duals, self.target)
+                })?;
+                if !may_have_forest {
+                    return Ok(Vec::new());
+                }
+                (decisions, duals)
+            }
+        };
+        self.branch(relaxation, nodes, place, Parent { decisions, duals, pool: None }, stats)
     }
 
     fn offer(&self, forest: Forest, place: &Place) {
