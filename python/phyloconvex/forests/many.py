@@ -94,25 +94,13 @@ def agreement_forest_of(
     problem = Problem(rooting_name(rooted, planted), False, common_taxa)
     with Reporter(progress, FOREST_SIZE) as reporter:
         limits = Limits(time_limit, threads, reporter, memory_limit)
-        lower, blocks, texts, soft, _, stats = _native.agreement_forest_of(
-            first, others, problem, limits
-        )
-    if lower < len(blocks) and time_limit is None and not WIND_UP.is_set():
-        cause = _why_open(dict(stats)["kernel_taxa"], rooted or planted)
+        found = _native.agreement_forest_of(first, others, problem, limits)
+    forest = AgreementForest._from_native(found, every, problem)
+    if not forest.optimal and time_limit is None and not WIND_UP.is_set():
+        cause = _why_open(forest.stats["kernel_taxa"], forest.rooted)
         raise LimitError(
-            f"a part on which these trees differ {cause}, so the size is between {lower} and "
-            f"{len(blocks)}; "
+            f"a part on which these trees differ {cause}, so the size is between "
+            f"{forest.lower_bound} and {forest.size}; "
             "pass time_limit (--time-limit) to get a witness and bounds"
         )
-    return AgreementForest(
-        tuple(map(tuple, blocks)),
-        len(blocks),
-        lower,
-        "auto",
-        rooted or planted,
-        planted,
-        tuple(texts),
-        soft,
-        stats=dict(stats),
-        trees=every,
-    )
+    return forest

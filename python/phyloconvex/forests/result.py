@@ -14,6 +14,9 @@ from ..tree import Tree
 from .moves import Move
 from .network import Network
 
+#: A solver's lower bound, blocks, their Newick, softness, rerooted second tree and counts.
+_Found = tuple[int, list[list[str]], list[str], bool, _native.Tree | None, list[tuple[str, int]]]
+
 
 class Problem(NamedTuple):
     """What counts as a forest."""
@@ -69,6 +72,33 @@ class AgreementForest(Witness):
     soft: bool = field(default=False, repr=False)
     best_root: bool = field(default=False, repr=False)
     acyclic: bool = field(default=False, repr=False)
+
+    @classmethod
+    def _from_native(
+        cls,
+        found: _Found,
+        trees: tuple[Tree, ...],
+        problem: Problem,
+        method: str = "auto",
+        best_root: bool = False,
+    ) -> AgreementForest:
+        lower, blocks, texts, soft, rerooted, stats = found
+        if rerooted is not None:
+            trees = trees[0], Tree._wrap(rerooted, trees[1].was_resolved)
+        return cls(
+            tuple(map(tuple, blocks)),
+            len(blocks),
+            lower,
+            method,
+            problem.rooting != "unrooted",
+            problem.rooting == "planted",
+            tuple(texts),
+            soft,
+            best_root,
+            problem.acyclic,
+            stats=dict(stats),
+            trees=trees,
+        )
 
     @property
     def distance(self) -> int:

@@ -12,7 +12,7 @@ from .._comparing.cautions import checked
 from .._comparing.metrics import METRICS
 from .._progress import FOREST_SIZE, Limits, ProgressOption, Reporter
 from ..errors import LimitError, OptionError, TimeLimitError
-from ..tree import Tree, TreeLike
+from ..tree import TreeLike
 from .result import AgreementForest, Problem, rooting_name
 
 ForestMethod = Literal["auto", "branch-and-price", "hybrid", "branching", "enumeration"]
@@ -129,25 +129,10 @@ def agreement_forest(
     trees = checked((a, b), uses_roots, common_taxa, ignore_case)
     with Reporter(progress, FOREST_SIZE) as reporter:
         limits = Limits(time_limit, threads, reporter, memory_limit)
-        lower, blocks, texts, soft, rerooted, stats = _native.agreement_forest(
+        found = _native.agreement_forest(
             trees[0]._native, trees[1]._native, problem, search, limits
         )
-    if rerooted is not None:
-        trees = trees[0], Tree._wrap(rerooted, trees[1].was_resolved)
-    return AgreementForest(
-        tuple(map(tuple, blocks)),
-        len(blocks),
-        lower,
-        method,
-        rooted or planted,
-        planted,
-        tuple(texts),
-        soft,
-        best_root,
-        acyclic,
-        stats=dict(stats),
-        trees=trees,
-    )
+    return AgreementForest._from_native(found, trees, problem, method, best_root)
 
 
 def proved(forest: AgreementForest, time_limit: float | None) -> AgreementForest:
