@@ -19,6 +19,10 @@ def print_json(record: object) -> None:
     print(json.dumps(record, ensure_ascii=False))
 
 
+def note_shared(taxa: int) -> None:
+    tell(f"note: compared on {taxa} shared {'taxon' if taxa == 1 else 'taxa'}")
+
+
 def note_soft(is_soft: bool) -> None:
     if is_soft:
         tell("note: polytomies were treated as soft, so this is the least over their resolutions")

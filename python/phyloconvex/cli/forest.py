@@ -89,8 +89,8 @@ def _kind(options: Options) -> dict[str, bool]:
     return {"planted": metric.is_planted, "acyclic": metric.is_acyclic}
 
 
-def _note_distance(found: forests.AgreementForest) -> None:
-    common.tell(f"note: the {found._quantity} is {found._value}")
+def _note_size(found: forests.AgreementForest) -> None:
+    pairs.note_distance(found)
     if found.planted and not found.blocks[0]:
         common.tell(
             f"note: the root block is empty: it holds no taxon, but counts among the {found.size} "
@@ -179,7 +179,7 @@ def forest(options: Options) -> int:
             outputs.print_result(_text(found, options)),
             WIND_UP.is_set(),
         )
-    _note_distance(found)
+    _note_size(found)
     status = pairs.finish(found, pairs.forest_bounds(found), options)
     if not is_written:
         return BAD_INPUT

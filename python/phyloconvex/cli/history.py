@@ -164,10 +164,7 @@ def _moves_text(found: AgreementForest, counted: BlockShares | None, format: str
 
 def _bounds(found: AgreementForest) -> dict[str, object]:
     return {
-        "metric": found.metric,
-        "distance": found.distance if found.optimal else None,
-        "lower": found.lower_bound - 1,
-        "upper": found.distance,
+        **pairs.bound_fields(found.metric, found.lower_bound - 1, found.distance, found.optimal),
         **pairs.forest_fields(found),
         **pairs.shared_fields(found),
     }
@@ -175,7 +172,7 @@ def _bounds(found: AgreementForest) -> dict[str, object]:
 
 def _finish(found: AgreementForest, text: str, options: Options) -> int:
     is_written = outputs.print_result(text)
-    common.tell(f"note: the {found._quantity} is {found._value}")
+    pairs.note_distance(found)
     status = pairs.finish(found, "this may not be the fewest possible", options)
     return status if is_written else BAD_INPUT
 

@@ -149,7 +149,7 @@ def _give_notes(found: DistanceMatrix, options: Options) -> None:
                 "--format jsonl gives the number for each"
             )
         elif most and options.common_taxa:
-            common.tell(f"note: compared on {most} shared taxa")
+            common.note_shared(most)
     if found.upper is not found.lower:
         retry = "; a longer --time-limit retries only those" if options.checkpoint else ""
         common.tell(f"the time limit passed on some pairs, which are given as lower..upper{retry}")

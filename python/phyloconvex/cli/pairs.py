@@ -97,6 +97,15 @@ def forest_fields(found: forests.AgreementForest) -> dict[str, object]:
     return fields
 
 
+def note_distance(found: forests.AgreementForest) -> None:
+    common.tell(f"note: the {found._quantity} is {found._value}")
+
+
+def bound_fields(metric: str | None, lower: int, upper: int, is_exact: bool) -> dict[str, object]:
+    distance = lower if is_exact else None
+    return {"metric": metric, "distance": distance, "lower": lower, "upper": upper}
+
+
 @contextmanager
 def bounds_on_interrupt(is_forest: bool, shown: Options | None = None) -> Iterator[None]:
     """On Ctrl-C, states the bounds reached. Given options, it prints them as the result too."""
@@ -112,8 +121,7 @@ def bounds_on_interrupt(is_forest: bool, shown: Options | None = None) -> Iterat
         blocks = f", so the smallest forest has {lower + 1} to {upper + 1} blocks" * is_forest
         common.tell(f"the distance is between {lower} and {upper}{'' if shown else blocks}")
         if shown is not None and shown.json:
-            bounds = {"distance": None, "lower": lower, "upper": upper, "optimal": False}
-            common.print_json({"metric": shown.metric, **bounds})
+            common.print_json({**bound_fields(shown.metric, lower, upper, False), "optimal": False})
         elif shown is not None:
             print(f"{lower}..{upper}")
         raise
@@ -129,7 +137,7 @@ def finish(
         if result.root is not None:
             common.tell(f"note: the best root of the second tree {_root_place(result.root)}")
     if options.common_taxa:
-        common.tell(f"note: compared on {result.stats['taxa']} shared taxa")
+        common.note_shared(result.stats["taxa"])
     is_rooted = isinstance(result, forests.AgreementForest) and result.rooted
     if result.stats["taxa"] < fewest_to_differ(is_rooted):
         warn_of_few_taxa("the trees", result.stats["taxa"], is_rooted, "")
@@ -172,8 +180,8 @@ def distance(options: Options) -> int:
         lower, upper = result.distance, result.upper_bound
         witness = {"character": result.character.blocks, "scores": result.scores}
     if options.json:
-        bounds = {"distance": lower if result.optimal else None, "lower": lower, "upper": upper}
-        record = {"metric": options.metric, **bounds, **witness, **shared_fields(result)}
+        bounds = bound_fields(options.metric, lower, upper, result.optimal)
+        record = {**bounds, **witness, **shared_fields(result)}
         text = json.dumps(record, ensure_ascii=False)
     else:
         text = str(lower) if result.optimal else f"{lower}..{upper}"
