@@ -61,7 +61,7 @@ pub(super) fn lead(text: &str, complete: bool, dialect: Dialect, may_count: bool
 fn remark(text: &str, complete: bool) -> Lead {
     let Some(rest) = text.strip_prefix("#p") else { return Lead::Remark };
     let mut start = rest.char_indices().take(LONGEST_COUNT_HEADER);
-    let line = match start.find(|&(_, c)| !c.is_ascii_digit() && c != ' ') {
+    let line = match start.find(|&(_, c)| !c.is_ascii_digit() && c != ' ' && c != '\t') {
         Some((end, next)) if is_line_end(next) => &rest[..end],
         None if !complete && rest.len() < LONGEST_COUNT_HEADER => return Lead::Undecided,
         _ => "",
