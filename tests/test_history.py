@@ -398,3 +398,13 @@ def test_the_network_command(run):
     refusal = run("network", "(a,b,(c,d));", "((a,b),(c,d));", status=2).err
     assert refusal.endswith("Root it with --outgroup, --root-at written or --root-at midpoint\n")
     assert "leave out --root-at best" in run("network", *CROSSED, "--root-at", "best", status=2).err
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_time_limit():
+    pair = random_pair(150, None, 2)
+    with (
+        pytest.warns(pc.PhyloconvexWarning, match="raise memory_limit"),
+        pytest.raises(pc.TimeLimitError, match=r"too large.*raise memory_limit") as caught,
+    ):
+        pc.hybridization_number(*pair, memory_limit=65536, time_limit=1000)
+    assert not caught.value.result.optimal

@@ -4,6 +4,7 @@ import io
 import json
 import pickle
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -18,6 +19,7 @@ import oracles
 import phyloconvex as pc
 from phyloconvex import _native, plot
 from phyloconvex.cli import main
+from phyloconvex.cli.common import BOUNDS_ONLY
 from support import pairs, public, reference_pairs, seeds
 from test_forests import settings
 
@@ -130,8 +132,9 @@ def test_refusals():
             pc.agreement_forest_of(large)
         with pytest.raises(pc.LimitError, match="needs more memory"):
             pc.agreement_forest_of(large, rooted=True, memory_limit=1_000_000)
-    with pytest.warns(pc.PhyloconvexWarning, match="falls back"):
-        assert not pc.agreement_forest_of(large, time_limit=100).optimal
+    for time_limit in 100, float("inf"):
+        with pytest.warns(pc.PhyloconvexWarning, match="the limit for unrooted trees is 500"):
+            assert not pc.agreement_forest_of(large, time_limit=time_limit).optimal
     with pytest.raises(pc.TreeError, match=r"tree 3 is unrooted.*--root-at midpoint\)$"):
         pc.agreement_forest_of([*THREE[:2], "(a,b,(c,(d,e)));"], rooted=True)
     forest = pc.agreement_forest_of(THREE, planted=True)
@@ -153,6 +156,22 @@ def test_the_picture_has_each_tree():
     assert figure.axes[0].get_title() == "3 trees agree in 3 blocks"
     with pytest.raises(pc.LimitError, match="at most 12 trees"):
         plot.draw(pc.agreement_forest_of(THREE * 5))
+
+
+def test_the_part_that_was_too_large_is_the_one_blamed(capsys):
+    # Two of the trees agree on the larger clade, which is therefore solved as a pair.
+    one, other = (tree.rstrip(";") for tree in random_pair(1200, 350, 1))
+    small = [re.sub(r"(\w+)", r"s\1", random_pair(150, None, seed)[0][:-1]) for seed in range(3)]
+    trees = [f"(({a},x),({b},y));" for a, b in zip([one, other, other], small)]
+    with pytest.warns(pc.PhyloconvexWarning, match="needs more memory"):
+        forest = pc.agreement_forest_of(trees, threads=1, memory_limit=30_000_000, time_limit=1000)
+    assert forest.stats["abandoned_taxa"] < 500 < forest.stats["kernel_taxa"]
+    command = ["forest", *trees, "--threads", "1", "--memory-limit", "30M"]
+    assert main(command) == 2
+    assert "; raise --memory-limit, or give --time-limit to" in capsys.readouterr().err
+    assert main([*command, "--time-limit", "1000"]) == BOUNDS_ONLY
+    said = capsys.readouterr().err
+    assert "; raise --memory-limit\n" in said and "time limit passed" not in said
 
 
 def test_the_commands(tmp_path, capsys):
@@ -183,8 +202,9 @@ def test_the_commands(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("read", [pc.read_trees, pc.iter_trees])
-def test_an_instance_with_fewer_trees_than_it_declares_gives_a_warning(read):
-    text = "#p 3 5\n" + "\n".join(THREE)
+@pytest.mark.parametrize("header", ["#p 3 5\n", "#p\t3\t5\n"])
+def test_an_instance_with_fewer_trees_than_it_declares_gives_a_warning(read, header):
+    text = header + "\n".join(THREE)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert len(list(read(io.StringIO(text)))) == 3

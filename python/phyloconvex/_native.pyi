@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "FAMILY_MEMORY_LIMIT",
+    "MOST_TAXA_OF_MANY",
     "ROOTED_TIPPING_POINT",
     "SOLVER_MEMORY_LIMIT",
     "UNROOTED_TIPPING_POINT",
@@ -43,6 +44,7 @@ __all__ = [
 VERSION: str
 UNROOTED_TIPPING_POINT: float
 ROOTED_TIPPING_POINT: float
+MOST_TAXA_OF_MANY: list[int]
 FAMILY_MEMORY_LIMIT: int
 SOLVER_MEMORY_LIMIT: int
 

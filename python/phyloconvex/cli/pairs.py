@@ -142,7 +142,8 @@ def finish(
     if result.stats["taxa"] < fewest_to_differ(is_rooted):
         warn_of_few_taxa("the trees", result.stats["taxa"], is_rooted, "")
     if not result.optimal:
-        cause = "the search ended early" if options.time_limit is None else "the time limit passed"
+        is_out_of_time = options.time_limit is not None and not result.stats.get("abandoned_taxa")
+        cause = "the time limit passed" if is_out_of_time else "the search ended early"
         common.tell(f"{cause}: {bounds}")
     return EXACT if result.optimal else BOUNDS_ONLY
 

@@ -96,6 +96,10 @@ _ENDINGS = {
     "; pass time_limit (--time-limit) to get a witness and bounds": (
         "; give --time-limit to get a witness and bounds"
     ),
+    ", or pass time_limit (--time-limit) to get a witness and bounds": (
+        ", or give --time-limit to get a witness and bounds"
+    ),
+    "; raise memory_limit (--memory-limit)": "; raise --memory-limit",
     "; pass time_limit (--time-limit) to get them, raise memory_limit (--memory-limit), "
     "or, if edges were collapsed, collapse fewer": (
         "; give --time-limit to get them, raise --memory-limit, "
@@ -135,7 +139,10 @@ _OUT_OF_RANGE = re.compile(
 )
 _NUMBER = r"([-+.\de]+)"
 #: Advice that may follow other advice, once it has been restated.
-_SEQUEL = r"(?=(?:, or compare the shared taxa with --common-taxa)?\Z)"
+_SEQUEL = (
+    r"(?=(?:, or compare the shared taxa with --common-taxa"
+    r"|, or give --time-limit to get a witness and bounds)?\Z)"
+)
 
 
 def _flag_of(argument: str, options: Options) -> str | None:

@@ -26,11 +26,17 @@ def two_or_more(trees: Iterable[TreeLike]) -> list[TreeLike]:
     return given
 
 
-def _why_open(taxa: int, is_rooted: bool) -> str:
-    most, kind = (3000, "rooted") if is_rooted else (500, "unrooted")
+def _why_abandoned(forest: AgreementForest) -> str:
+    taxa, most = forest._abandoned_taxa, _native.MOST_TAXA_OF_MANY[forest.rooted]
+    cause, remedy = "needs more memory than is allowed", "; raise memory_limit (--memory-limit)"
     if taxa > most:
-        return f"has {taxa:,} taxa, and the limit for {kind} trees is {most:,}"
-    return "needs more memory than memory_limit (--memory-limit) allows"
+        kind = "rooted" if forest.rooted else "unrooted"
+        cause = f"has {taxa:,} taxa, and the limit for {kind} trees is {most:,}"
+        remedy = "; compare fewer taxa"
+    return (
+        f"a part on which these trees differ {cause}, so the size is between "
+        f"{forest.lower_bound} and {forest.size}{remedy}"
+    )
 
 
 def agreement_forest_of(
@@ -78,7 +84,7 @@ def agreement_forest_of(
         OptionError: There are fewer than two trees, or an argument is invalid.
 
     Warns:
-        PhyloconvexWarning: As for `agreement_forest`.
+        PhyloconvexWarning: As for `agreement_forest`. Or, with a `time_limit`, a part is too large.
 
     Examples:
         >>> import phyloconvex as pc
@@ -96,11 +102,9 @@ def agreement_forest_of(
         limits = Limits(time_limit, threads, reporter, memory_limit)
         found = _native.agreement_forest_of(first, others, problem, limits)
     forest = AgreementForest._from_native(found, every, problem)
-    if not forest.optimal and time_limit is None and not WIND_UP.is_set():
-        cause = _why_open(forest.stats["kernel_taxa"], forest.rooted)
-        raise LimitError(
-            f"a part on which these trees differ {cause}, so the size is between "
-            f"{forest.lower_bound} and {forest.size}; "
-            "pass time_limit (--time-limit) to get a witness and bounds"
-        )
+    if forest._abandoned_taxa:
+        if time_limit is None and not WIND_UP.is_set():
+            other_remedy = ", or pass time_limit (--time-limit) to get a witness and bounds"
+            raise LimitError(_why_abandoned(forest) + other_remedy)
+        _options.warn(_why_abandoned(forest))
     return forest

@@ -134,6 +134,11 @@ class AgreementForest(Witness):
         return str(self.distance) if self.optimal else f"{self.lower_bound - 1}..{self.distance}"
 
     @property
+    def _abandoned_taxa(self) -> int:
+        """The taxa of the largest part whose size, and not a lack of time, left the bounds open."""
+        return 0 if self.optimal else self.stats.get("abandoned_taxa", 0)
+
+    @property
     def _stayed_first(self) -> list[tuple[str, ...]]:
         """The blocks as pictures number them, from the one that stayed."""
         stayed = self.blocks[0] if self.planted else max(self.blocks, key=len)

@@ -140,14 +140,14 @@ def proved(forest: AgreementForest, time_limit: float | None) -> AgreementForest
     if forest.optimal:
         return forest
     bounds = f"the {forest._quantity} between {forest.lower_bound - 1} and {forest.distance}"
-    if time_limit is None:
-        raise LimitError(
-            f"part of these trees is too large or too tangled to search, which leaves {bounds}; "
-            "raise memory_limit (--memory-limit), or collapse fewer edges"
-        )
-    raise TimeLimitError(
-        f"the time limit passed with {bounds}; see .result, or raise time_limit", forest
+    too_large = (
+        f"part of these trees is too large or too tangled to search, which leaves {bounds}; "
+        "raise memory_limit (--memory-limit), or collapse fewer edges"
     )
+    if time_limit is None:
+        raise LimitError(too_large)
+    too_slow = f"the time limit passed with {bounds}; see .result, or raise time_limit"
+    raise TimeLimitError(too_large if forest._abandoned_taxa else too_slow, forest)
 
 
 def tbr_distance(

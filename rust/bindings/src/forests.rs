@@ -100,6 +100,7 @@ fn reply(found: NamedForest) -> ForestReply {
         ("characters", stats.characters),
         ("pieces", stats.pieces),
         ("kernel_taxa", stats.kernel_taxa),
+        ("abandoned_taxa", stats.abandoned_taxa),
         ("pricing_rounds", stats.pricing_rounds),
         ("pivots", stats.pivots),
         ("price_branches", stats.price_branches),

@@ -42,6 +42,8 @@ mod _native {
     #[pymodule_export]
     const ROOTED_TIPPING_POINT: f64 = forest::ROOTED_TIPPING_POINT;
     #[pymodule_export]
+    const MOST_TAXA_OF_MANY: [usize; 2] = forest::MOST_TAXA_OF_MANY;
+    #[pymodule_export]
     const FAMILY_MEMORY_LIMIT: usize = family::DEFAULT_MEMORY_LIMIT;
     #[pymodule_export]
     const SOLVER_MEMORY_LIMIT: usize = control::DEFAULT_MEMORY;

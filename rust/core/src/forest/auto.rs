@@ -131,7 +131,11 @@ impl<'a> Auto<'a> {
         best.prove(goal.floor);
         if best.is_open() {
             best.report();
-            until_time_up(price::improve(pair, &best, stats, self.control))?;
+            let outcome = price::improve(pair, &best, stats, self.control);
+            if outcome.is_ok() && best.is_open() {
+                stats.abandoned_taxa = stats.abandoned_taxa.max(pair.taxa() as u64);
+            }
+            until_time_up(outcome)?;
         }
         Ok(best.into_forest())
     }

@@ -30,6 +30,7 @@ pub use named::{
     NamedForest, NamedForests, is_forest_of_trees, resolve_trees, solve_all_trees, solve_trees,
 };
 pub use network::Network;
+pub use price::MOST_TAXA_OF_MANY;
 pub use reduce::Reductions;
 pub use refinement::common_refinement;
 pub use result::{Forest, Stats};

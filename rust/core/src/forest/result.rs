@@ -83,6 +83,8 @@ pub struct Stats {
     pub pieces: u64,
     /// Taxa in the largest of them.
     pub kernel_taxa: u64,
+    /// Taxa in the largest piece that was too large to search at all, or to the end.
+    pub abandoned_taxa: u64,
     pub pricing_rounds: u64,
     pub pivots: u64,
     /// Times that branch-and-price had to branch.
@@ -99,6 +101,7 @@ impl Stats {
         self.characters += other.characters;
         self.pieces += other.pieces;
         self.kernel_taxa = self.kernel_taxa.max(other.kernel_taxa);
+        self.abandoned_taxa = self.abandoned_taxa.max(other.abandoned_taxa);
         self.pricing_rounds += other.pricing_rounds;
         self.pivots += other.pivots;
         self.price_branches += other.price_branches;

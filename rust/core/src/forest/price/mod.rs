@@ -29,6 +29,7 @@ mod staircase;
 mod tree_search;
 
 pub(super) use listing::{Listing, Wanted};
+pub use many::MOST_TAXA_OF_MANY;
 
 use self::binary::BinaryPricer;
 use self::pool::Pool;
@@ -94,8 +95,8 @@ pub(super) fn improve(
     if let Some(compiled) = compiled {
         run(&mut *compiled.pricer(), close_gap, best, stats, control)?;
     }
-    // Many trees have no weaker method, so without a time limit the caller refuses them.
-    if best.is_open() && (pair.more.is_empty() || control.seconds_left().is_some()) {
+    // Many trees have no weaker method, and the caller says why they are left open.
+    if best.is_open() && pair.more.is_empty() {
         control.report_fallback();
     }
     Ok(())

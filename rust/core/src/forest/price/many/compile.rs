@@ -22,8 +22,8 @@ use crate::forest::price::program::{MaxPlusProgram, Term, ZERO};
 use crate::tree::{Ancestors, Binary, Instance, NONE};
 use crate::{Error, Result};
 
-/// Unrooted, and rooted. Larger pieces would take long only to run out of memory.
-const MOST_TAXA: [usize; 2] = [500, 3000];
+/// In a piece of more than two trees: unrooted, and rooted. Larger ones would take long only to run out of memory.
+pub const MOST_TAXA_OF_MANY: [usize; 2] = [500, 3000];
 /// What a term takes with its cell, at the peak of compiling.
 const TERM_BYTES: usize = 48;
 
@@ -88,7 +88,7 @@ pub(in crate::forest::price) fn compile(
     most_bytes: usize,
     control: &Control,
 ) -> Result<Option<ManyCircuit>> {
-    if pair.taxa() > MOST_TAXA[usize::from(pair.is_rooted())] {
+    if pair.taxa() > MOST_TAXA_OF_MANY[usize::from(pair.is_rooted())] {
         return Ok(None);
     }
     match try_compile(pair, most_bytes.min(TERM_BYTES << 30), control) {

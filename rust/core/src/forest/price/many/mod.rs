@@ -5,6 +5,7 @@ mod compile;
 mod sides;
 mod view;
 
+pub use compile::MOST_TAXA_OF_MANY;
 pub(super) use compile::{ManyCircuit, compile};
 
 use self::compile::{Part, ascent_slot};
