@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import count
 from statistics import geometric_mean, median
 
 import phyloconvex as pc
@@ -42,8 +43,11 @@ def _reach(states: int | None, sizes: list[int]) -> list[list[str]]:
 def _worst_against_enumeration(states: int | None) -> list[str]:
     slowdowns = []
     for seed, (taxa, moves) in enumerate(
-        (taxa, moves) for taxa in range(24, 38, 2) for moves in (None, None, 8, 14)
+        (taxa, moves) for taxa in count(24, 2) for moves in (None, None, 8, 14)
     ):
+        # On a fast machine, only larger trees keep the enumerations busy for long enough.
+        if taxa > 36 and len(slowdowns) >= 5:
+            break
         pair, methods = (
             random_pair(taxa, moves, seed),
             ["auto", "convex", "matchings"][: 3 if states else 2],
