@@ -153,4 +153,8 @@ impl Painter for EdgeFlags {
             *flag = u32::from(marked);
         }
     }
+
+    fn is_local(&self) -> bool {
+        true
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::walk::Extend;
 use super::{Tail, Walk};
 use crate::simd::{keep_loop_scalar, vectorised};
 use crate::tree::NONE;
@@ -70,10 +71,24 @@ impl ByteTail {
         }
         tail
     }
+
+    fn extend(&mut self, row: &[u32], endings: &Self) {
+        let (mut start, first) = (Vec::new(), self.bytes.len());
+        encode(&row[self.span.clone()], self.entry_bytes, &mut start);
+        start.resize(self.stride(), 0);
+        self.bytes.extend_from_slice(&endings.bytes);
+        let pieces = self.bytes[first..].as_chunks_mut::<PIECE>().0.iter_mut();
+        for (piece, start) in pieces.zip(start.as_chunks::<PIECE>().0.iter().cycle()) {
+            *piece = std::array::from_fn(|at| piece[at] | start[at]);
+        }
+        self.rows += endings.rows;
+        self.deferred.resize(self.rows, 0);
+    }
 }
 
 impl Tail for ByteTail {
     const IN_CONTEXT: Option<fn(&Self, u32) -> Self> = Some(Self::in_context);
+    const EXTEND: Option<Extend<Self>> = Some(Self::extend);
 
     fn push(&mut self, row: &[u32], deferred: u32) {
         self.deferred.push(self.repeated(deferred));

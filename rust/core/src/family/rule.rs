@@ -83,6 +83,11 @@ pub trait Painter: Send + Sync {
     /// Nodes are painted in preorder, and repainted from any node onward.
     fn paint(&mut self, node: usize, marked: bool, row: &mut [u32]);
 
+    /// Whether an entry depends on its own node's mark alone, so that rows can be put together from parts.
+    fn is_local(&self) -> bool {
+        false
+    }
+
     /// Completes a painted head, and returns all that the tail's painting depends on. Entries whose
     /// value the tail decides are left zero and set to `u32::MAX` in `deferred`.
     fn finish_head(

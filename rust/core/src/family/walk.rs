@@ -4,6 +4,7 @@
 //! consecutive, and their tails depend only on a small context. So the tails are painted once per
 //! context and reused, and the odometer turns once per block instead of once per item.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
@@ -16,6 +17,10 @@ use crate::tree::NONE;
 /// The cache is emptied when it passes this size, so memory does not grow with the items listed.
 const CACHE_BYTES: usize = 16 << 20;
 const MOST_TAIL_NODES: usize = 256;
+/// More tails than this are quicker put together from shorter ones than painted.
+const MOST_PAINTED_ROWS: u16 = 16;
+
+pub(super) type Extend<T> = fn(&mut T, &[u32], &T);
 
 /// The tails of one block, in whatever form the caller wants them.
 pub(crate) trait Tail: Clone {
@@ -26,6 +31,9 @@ pub(crate) trait Tail: Clone {
 
     /// Makes the tails of any context from those of [`NONE`], if that is quicker than painting them.
     const IN_CONTEXT: Option<fn(&Self, u32) -> Self> = None;
+
+    /// Adds a row with each of some shorter tails in turn, for a local painter.
+    const EXTEND: Option<Extend<Self>> = None;
 }
 
 /// Where the tail starts: at the first node on the way from `earliest` to the last leaf whose
@@ -179,22 +187,25 @@ impl<T: Tail> Walk<T> {
         let marked = position.marked(plan, self.cut);
         let context =
             self.painter.finish_head(self.cut, marked, &mut self.head, &mut self.deferred);
-        self.current =
-            self.cached(context, |walk| match T::IN_CONTEXT.filter(|_| context != NONE) {
-                Some(in_context) => {
-                    in_context(&walk.cached(NONE, |walk| walk.paint_tails(NONE)), context)
-                }
-                None => walk.paint_tails(context),
-            });
+        self.current = self.tails(cut, context);
     }
 
-    /// The tails of the present cell in a context, which `make` gives if they are not known.
-    fn cached(&mut self, context: u32, make: impl FnOnce(&mut Self) -> T) -> Arc<T> {
-        let key = (self.position.cell[self.cut], context);
+    /// The tails of the present cell at `cut`, in a context.
+    fn tails(&mut self, cut: usize, context: u32) -> Arc<T> {
+        let key = (self.position.cell[cut], context);
         if let Some(known) = lock(&self.cache).0.get(&key) {
             return known.clone();
         }
-        let tail = Arc::new(make(self));
+        let is_large = self.plan.cells[key.0 as usize].size > MOST_PAINTED_ROWS;
+        let tail = Arc::new(match (T::IN_CONTEXT, T::EXTEND, self.plan.shape.children(cut)) {
+            (Some(in_context), ..) if context != NONE => {
+                in_context(&self.tails(cut, NONE), context)
+            }
+            (_, Some(extend), Some([_, second])) if is_large && self.painter.is_local() => {
+                self.compose_tails(cut..second, extend)
+            }
+            _ => self.paint_tails(cut, context),
+        });
         let mut cache = lock(&self.cache);
         if cache.1 > CACHE_BYTES {
             *cache = Cache::default();
@@ -204,17 +215,30 @@ impl<T: Tail> Walk<T> {
         tail
     }
 
-    fn paint_tails(&mut self, context: u32) -> T {
+    /// Joins each setting of `nodes` to the tails that start after them.
+    fn compose_tails(&mut self, nodes: Range<usize>, extend: Extend<T>) -> T {
+        let (mut tail, mut row) = (self.empty.clone(), vec![0; self.head.len()]);
+        self.position.rewind(&self.plan, nodes.clone());
+        let mut changed = Some(nodes.start);
+        while let Some(node) = changed {
+            self.position.paint(&self.plan, node..nodes.end, &mut *self.painter, &mut row);
+            extend(&mut tail, &row, &self.tails(nodes.end, NONE));
+            changed = self.position.advance(&self.plan, nodes.clone());
+        }
+        tail
+    }
+
+    fn paint_tails(&mut self, cut: usize, context: u32) -> T {
         let (plan, position) = (&*self.plan, &mut self.position);
         let (mut tail, end) = (self.empty.clone(), plan.shape.node_count());
-        position.rewind(plan, self.cut..end);
+        position.rewind(plan, cut..end);
         self.scratch.fill(0);
-        let mut changed = Some(self.cut);
+        let mut changed = Some(cut);
         while let Some(node) = changed {
             position.paint(plan, node..end, &mut *self.painter, &mut self.scratch);
-            let deferred = self.painter.finish_tail(self.cut, context, &mut self.scratch);
+            let deferred = self.painter.finish_tail(cut, context, &mut self.scratch);
             tail.push(&self.scratch, deferred);
-            changed = position.advance(plan, self.cut..end);
+            changed = position.advance(plan, cut..end);
         }
         tail
     }
