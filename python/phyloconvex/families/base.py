@@ -246,6 +246,18 @@ class _Stepped(Generic[Item]):
         return self._family._resume_items(self._taken)
 
 
+def _keep_pages_of_two(batch_bytes: int) -> None:
+    """Saves each later stream from getting fresh pages, which are slower to get than to fill.
+
+    A loop holds two batches at once. glibc hands them back to the system at its end, unless it has
+    seen a block of that size freed. It learns nothing from one of over 32 MB.
+    """
+    import numpy as np
+
+    if batch_bytes < 1 << 24:
+        np.empty(2 * batch_bytes, np.uint8)
+
+
 class _Batches:
     def __init__(self, family: Family[Any], size: int) -> None:
         self._family, self._size, self._taken = family, size, 0
@@ -269,6 +281,7 @@ class _Batches:
             rest = family[self._taken :] if self._taken else family
             if span := rest._span():
                 cursor = _native.Cursor(family._native, *span)
+                _keep_pages_of_two(min(self._size, cursor.left) * family._row_bytes)
         # A last batch gets no more memory than it needs.
         size = self._size if cursor is None else min(self._size, cursor.left)
         rows = np.empty((size, family._native.width), family._dtype())
