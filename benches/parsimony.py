@@ -41,7 +41,7 @@ def _reach(states: int | None, sizes: list[int]) -> list[list[str]]:
 
 
 def _worst_against_enumeration(states: int | None) -> list[str]:
-    slowdowns = []
+    slowdowns: list[float] = []
     for seed, (taxa, moves) in enumerate(
         (taxa, moves) for taxa in count(24, 2) for moves in (None, None, 8, 14)
     ):
