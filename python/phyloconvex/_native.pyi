@@ -1,5 +1,5 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, final
+from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +47,11 @@ ROOTED_TIPPING_POINT: float
 MOST_TAXA_OF_MANY: list[int]
 FAMILY_MEMORY_LIMIT: int
 SOLVER_MEMORY_LIMIT: int
+
+# A solver's lower bound, blocks, their Newick, softness, rerooted second tree and counts.
+_ForestReply: TypeAlias = tuple[
+    int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]
+]
 
 @final
 class Tree:
@@ -273,10 +278,10 @@ def is_agreement_forest(
 ) -> bool: ...
 def agreement_forest(
     a: Tree, b: Tree, problem: object, search: object, limits: object
-) -> tuple[int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]]: ...
+) -> _ForestReply: ...
 def agreement_forest_of(
     a: Tree, others: list[Tree], problem: object, limits: object
-) -> tuple[int, list[list[str]], list[str], bool, Tree | None, list[tuple[str, int]]]: ...
+) -> _ForestReply: ...
 def resolutions(a: Tree, b: Tree, blocks: list[list[str]], problem: object) -> list[Tree]: ...
 def moves(
     a: Tree, b: Tree, blocks: list[list[str]], problem: object

@@ -14,9 +14,6 @@ from ..tree import Tree
 from .moves import Move
 from .network import Network
 
-#: A solver's lower bound, blocks, their Newick, softness, rerooted second tree and counts.
-_Found = tuple[int, list[list[str]], list[str], bool, _native.Tree | None, list[tuple[str, int]]]
-
 
 class Problem(NamedTuple):
     """What counts as a forest."""
@@ -76,7 +73,7 @@ class AgreementForest(Witness):
     @classmethod
     def _from_native(
         cls,
-        found: _Found,
+        found: _native._ForestReply,
         trees: tuple[Tree, ...],
         problem: Problem,
         method: str = "auto",
