@@ -127,6 +127,12 @@ def test_the_pickle_of_a_forest_of_many_trees():
     assert pc.is_agreement_forest_of(forest.trees, forest, rooted=True)
 
 
+def test_the_pickle_of_a_two_state_character():
+    best = pickle.loads((PROMISED / "two-state-1.pickle").read_bytes())
+    assert (best.distance, best.optimal, best._two_state) == (1, True, True)
+    assert best.scores == tuple(pc.parsimony_score(side, best.character) for side in best.trees)
+
+
 def test_a_checkpoint(tmp_path):
     trees, log = [pc.Tree.random(9, seed) for seed in range(6)], tmp_path / "log"
     shutil.copyfile(PROMISED / "checkpoint-1.bin", log)
